@@ -1,0 +1,33 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint bench fuzz mutate clean
+
+demo: .venv/.installed
+	$(BIN)/solvency wealth example:market --state flat --prob 95% --tol 0.001 --certificate .venv/market.json
+	$(PYTHON) -S -m proofs_check .venv/market.json
+
+test: .venv/.testing
+	$(BIN)/pytest -q -n 2
+
+lint: .venv/.testing
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: .venv/.testing
+	$(BIN)/python -m tests.benchmarks $(ARGS)
+
+clean:
+	rm -rf .venv build *.egg-info
+
+.venv/.installed: pyproject.toml
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
+	touch $@
+
+.venv/.testing: .venv/.installed
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[test,lint]"
+	$(BIN)/pip install --quiet --disable-pip-version-check --only-binary stormpy --editable ".[storm]" \
+		|| echo "stormpy has no wheel for this machine, so the tests that need it are skipped."
+	touch $@

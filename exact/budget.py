@@ -1,0 +1,61 @@
+"""How long a search may run and how much memory it may plan for."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable
+
+from .numbers import Number, positive
+
+DEFAULT_MEMORY = 2 * 2**30
+
+
+class OutOfBudget(TimeoutError):
+    """Time or memory ran out in work that has no partial answer, such as `bounds`."""
+
+
+class Budget:
+    """Pass one as ``time_limit`` to also bound memory, follow progress, or stop a search from elsewhere.
+
+    The clock starts when the budget is made. `memory` is in bytes. `progress` is called with a line of text.
+    """
+
+    def __init__(
+        self,
+        seconds: Number | None = None,
+        *,
+        memory: int = DEFAULT_MEMORY,
+        progress: Callable[[str], None] | None = None,
+    ) -> None:
+        allowed = math.inf if seconds is None else float(min(positive(seconds, "The time limit"), 10**12))
+        self._deadline = time.monotonic() + allowed
+        self._stopped = False
+        self.memory = memory
+        self.progress = progress or (lambda text: None)
+
+    @staticmethod
+    def of(time_limit: Number | Budget | None) -> Budget:
+        return time_limit if isinstance(time_limit, Budget) else Budget(time_limit)
+
+    def stop(self) -> None:
+        """End the search at its next step, with the best enclosure so far."""
+        self._stopped = True
+
+    @property
+    def stopped(self) -> bool:
+        return self._stopped
+
+    def remaining(self) -> float:
+        return 0.0 if self._stopped else self._deadline - time.monotonic()
+
+    def spent(self, reserve: float = 0.0) -> bool:
+        """Whether no more than `reserve` seconds are left."""
+        return self.remaining() <= reserve
+
+    def reason(self) -> str:
+        return "the search was interrupted" if self._stopped else "the time limit was reached"
+
+    def insist(self) -> None:
+        if self.spent():
+            raise OutOfBudget(f"No answer yet: {self.reason()}.")

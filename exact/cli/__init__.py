@@ -1,0 +1,70 @@
+"""The ``solvency`` command: arguments in, text or JSON out. No mathematics."""
+
+import importlib
+import io
+import os
+import sys
+
+import click
+
+import proofs_check
+
+from ..budget import OutOfBudget
+from ..errors import InputError
+from .output import BAD_INPUT, REJECTED, UNDECIDED, complain
+
+# Each command's module. It is imported only when the command is needed.
+COMMANDS = {
+    "bounds": "queries",
+    "wealth": "queries",
+    "value": "queries",
+    "var": "queries",
+    "threshold": "queries",
+    "check": "check",
+}
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        return getattr(importlib.import_module(f".{COMMANDS[cmd_name]}", __name__), cmd_name)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(package_name="exact-solvency")
+def solvency() -> None:
+    """Certified minimum wealth and value-at-risk for Markov decision processes with interest.
+
+    Wealth moves as x' = interest * x + gain. MODEL is a file, or example:running or example:market.
+
+    \b
+    Exit codes: 0 proved as asked; 1 rejected or refuted; 2 bad input; 3 true, but wider than asked.
+    """
+
+
+def main(arguments: list[str] | None = None) -> int:
+    """Run a command and return its exit code. A command returns its own code, or None for 0."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        return solvency.main(arguments, prog_name="solvency", standalone_mode=False) or 0
+    except click.ClickException as error:
+        error.show()
+        return BAD_INPUT
+    except (InputError, proofs_check.Unreadable) as error:
+        return complain(f"Error: {error}", BAD_INPUT)
+    except proofs_check.Rejected as error:
+        return complain(f"REJECTED: {error}", REJECTED)
+    except OutOfBudget as error:
+        return complain(str(error), UNDECIDED)
+    except (click.Abort, KeyboardInterrupt):
+        return complain("No answer: interrupted.", UNDECIDED)
+    except MemoryError:
+        return complain("No answer: the machine ran out of memory. Set a lower --memory.", UNDECIDED)
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes it once more at exit.
+        return complain(f"Error: {error.filename or 'the output'}: {error.strerror or error}.", BAD_INPUT)

@@ -1,0 +1,51 @@
+"""Standard output, standard error and exit codes."""
+
+import json
+import os
+import sys
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+
+import click
+
+from ..certificate import Json
+from ..model import Model
+from ..numbers import plain
+
+PROVED, REJECTED, BAD_INPUT, UNDECIDED = 0, 1, 2, 3
+
+
+def say(text: str) -> None:
+    """Print to standard output. A reader that has gone away, as ``head`` does, changes no exit code."""
+    try:
+        click.echo(printable(text))
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def say_json(fields: Json) -> None:
+    say(json.dumps(fields, indent=2))
+
+
+def complain(text: str, code: int = PROVED) -> int:
+    with suppress(OSError):
+        click.echo(printable(text), err=True)
+    return code
+
+
+def printable(text: str) -> str:
+    """Escape the characters with which a user's text could repaint a terminal."""
+    if text.replace("\n", "").isprintable():
+        return text
+    return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text)
+
+
+def columns(rows: Iterable[Sequence[str]]) -> str:
+    """Aligned plain text. Nothing is wrapped or cut, so every digit survives a pipe."""
+    table = list(rows)
+    widths = [min(40, max(map(len, column))) for column in zip(*table, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in table)
+
+
+def rate(model: Model) -> str:
+    return f"Interest factor {plain(model.interest)} (discount {plain(model.discount)})."

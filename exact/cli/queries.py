@@ -1,0 +1,133 @@
+"""The commands bounds, wealth, value, var and threshold."""
+
+from collections.abc import Callable
+from typing import Any
+
+import click
+from gmpy2 import mpq
+
+from .. import queries
+from ..errors import show
+from ..numbers import decimal, magnitude, outward, plain
+from ..results import Result
+from .output import PROVED, UNDECIDED, columns, rate
+from .run import Run, query_command
+
+model_argument = click.argument("path", metavar="MODEL")
+state_option = click.option("--state", metavar="S", help="The state to start in.  [default: the model's initial one]")
+wealth_tol = click.option(
+    "--tol",
+    metavar="T",
+    help="Largest upper - lower.  [default: a thousandth of the answer's range, from L to W1, rounded down to a power"
+    " of ten]",
+)
+value_tol = click.option("--tol", metavar="T", help=f"Largest upper - lower.  [default: {plain(queries.VALUE_TOL)}]")
+method_option = click.option(
+    "--method", type=click.Choice(["curves", "paper"]), default="curves", help="paper runs the paper's own algorithm."
+)
+step_option = click.option("--step", metavar="LAMBDA", help="With --method paper, round wealth to multiples of this.")
+horizon_option = click.option("--horizon", metavar="N", help="Sum only the first N rewards.")
+first_option = click.option("--discount-first", is_flag=True, help="Discount the first reward too, as the paper does.")
+
+
+@query_command
+@model_argument
+@click.option("--method", type=click.Choice(["iteration", "lp", "game"]), default="iteration", show_default=True)
+def bounds(run: Run, path: str, method: str) -> None:
+    """Exact L, W1 and U, and a surely winning action, for every state."""
+    model = run.model(path)
+    policy = run.policy(model)
+    with run.working() as budget:
+        found = queries.bounds(model, method=method, policy=policy, time_limit=budget)
+    rows = [
+        (show(s), plain(found.L[s]), plain(found.W1[s]), plain(found.U[s]), show(a)) for s, a in found.action.items()
+    ]
+    legend = "Below L every strategy loses. From W1 on the action surely wins. From U on every strategy wins."
+    text = "\n".join([columns([("state", "L", "W1", "U", "action"), *rows]), legend, rate(model)])
+    run.finish(found.to_json(), text, found.certificate)
+
+
+@query_command
+@model_argument
+@state_option
+@click.option("--prob", metavar="P", required=True, help="The probability of staying solvent: 0.95 or 95%.")
+@wealth_tol
+@method_option
+@step_option
+def wealth(run: Run, path: str, **question: Any) -> int:
+    """W(S, P): the least wealth that stays solvent with probability P."""
+    return _answer(run, path, queries.wealth, question)
+
+
+@query_command
+@model_argument
+@state_option
+@click.option("--wealth", metavar="X", required=True, help="The wealth to start with; negative for debt.")
+@value_tol
+@click.option("--slack", metavar="E", help="Instead of --tol: find a strategy that attains upper from X + E.")
+@method_option
+@step_option
+def value(run: Run, path: str, **question: Any) -> int:
+    """Val(S, X): the best probability of staying solvent with wealth X."""
+    return _answer(run, path, queries.value, question)
+
+
+@query_command
+@model_argument
+@state_option
+@click.option("--risk", metavar="A", required=True, help="The probability of falling short: 0.05 or 5%.")
+@wealth_tol
+@horizon_option
+@first_option
+def var(run: Run, path: str, **question: Any) -> int:
+    """The best value-at-risk of the discounted return.
+
+    That is the largest t such that some strategy has P(return >= t) >= 1 - A.
+    """
+    return _answer(run, path, queries.var, question)
+
+
+@query_command
+@model_argument
+@state_option
+@click.option("--threshold", metavar="T", required=True, help="The return to reach.")
+@value_tol
+@horizon_option
+@first_option
+def threshold(run: Run, path: str, **question: Any) -> int:
+    """The best probability that the discounted return reaches a threshold."""
+    return _answer(run, path, queries.threshold, question)
+
+
+def _answer(run: Run, path: str, query: Callable[..., Result], question: dict[str, Any]) -> int:
+    model = run.model(path)
+    policy = run.policy(model)
+    with run.working() as budget:
+        result = query(model, **question, policy=policy, time_limit=budget)
+    claim = result.certificate.claim
+    lines = [f"{result}  ({_quality(result)})", rate(model)]
+    if "discount_first" in claim:
+        lines[-1] += f" The first reward is {'discounted too' if claim['discount_first'] else 'undiscounted'}."
+    if "slack" in claim:
+        attained = outward(result.upper, result.upper)[0]
+        lines.append(
+            f"With {plain(mpq(claim['slack']))} more wealth the strategy attains the upper end, {attained} or more."
+        )
+    if policy is None:
+        lines.append(f"The strategy starts with action {show(result.strategy.action(*result.strategy.start))}.")
+    else:
+        lines.append("The answer holds under the given policy.")
+    run.finish(result.to_json(), "\n".join(lines), result.certificate)
+    return PROVED if result.converged else UNDECIDED
+
+
+def _quality(result: Result) -> str:
+    if result.exact:
+        return (
+            "exact"
+            if "/" not in plain(result.lower)
+            else "exact, in [{}, {}]".format(*outward(result.lower, result.upper))
+        )
+    width = result.upper - result.lower
+    text = f"width at most {decimal(width, max(0, 1 - magnitude(width)), 'up')}"
+    return text if result.converged else f"{text}; wider than asked"

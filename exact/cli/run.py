@@ -1,0 +1,141 @@
+"""What commands share: the common options, the budget, progress, Ctrl-C and the saving of certificates."""
+
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+import click
+
+from proofs_check import limits
+from proofs_check.sizes import DEFAULTS
+
+from ..budget import DEFAULT_MEMORY, Budget
+from ..certificate import Certificate, Json
+from ..errors import InputError
+from ..files import check_writable
+from ..model import Model
+from ..policy import Policy
+from . import model_options
+from .output import complain, say, say_json
+
+OPTION_GROUPS = {
+    "model": model_options.OPTIONS,
+    "policy": [
+        click.Option(["--policy"], metavar="FILE", help="Answer under this policy: state,action[,probability].")
+    ],
+    "certificate": [
+        click.Option(["--certificate"], metavar="FILE", help="Save the certificate, gzipped if FILE ends in .gz.")
+    ],
+    "budget": [
+        click.Option(["--time-limit"], metavar="SECONDS", help="Then stop with the best certified answer so far."),
+        click.Option(
+            ["--memory"],
+            type=click.IntRange(min=1),
+            metavar="MB",
+            help=f"Stop refining before the search needs more.  [default: {DEFAULT_MEMORY >> 20}]",
+        ),
+    ],
+    "output": [
+        click.Option(["--json"], is_flag=True, help="Print one JSON object."),
+        click.Option(["--quiet"], is_flag=True, help="No progress and no warnings."),
+        click.Option(["--limit"], multiple=True, metavar="NAME=N", help=f"Change a limit: {', '.join(DEFAULTS)}."),
+    ],
+}
+
+
+class Run:
+    """One run of a command, with the values of its common options."""
+
+    def __init__(self, options: dict[str, Any]) -> None:
+        self.options = options
+        self.json, self.quiet = options["json"], options["quiet"]
+        memory = (options.get("memory") or DEFAULT_MEMORY >> 20) << 20
+        self.budget = Budget(options.get("time_limit"), memory=memory)
+        self._warned: set[str] = set()
+        if options.get("certificate"):
+            check_writable(options["certificate"])
+
+    def model(self, path: str) -> Model:
+        model = model_options.read_model(path, {o.name: self.options[o.name] for o in model_options.OPTIONS if o.name})
+        self.warn(*model.notes)
+        return model
+
+    def policy(self, model: Model) -> Policy | None:
+        if self.options["policy"] is None:
+            return None
+        from ..formats.policy import read_policy
+
+        return read_policy(self.options["policy"], model, strict=self.options["strict"])
+
+    def warn(self, *notes: str) -> None:
+        for note in notes:
+            if not self.quiet and note not in self._warned:
+                complain(f"Warning: {note}")
+            self._warned.add(note)
+
+    @contextmanager
+    def working(self) -> Iterator[Budget]:
+        """Show progress on a terminal. The first Ctrl-C ends the search with what it has; the second aborts."""
+
+        def interrupt(*_: object) -> None:
+            if self.budget.stopped:
+                raise KeyboardInterrupt
+            self.budget.stop()
+
+        with ExitStack() as stack:
+            if threading.current_thread() is threading.main_thread():
+                stack.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, interrupt))
+            if sys.stderr.isatty() and not self.quiet:
+                from rich.console import Console
+                from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+                parts = SpinnerColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
+                bar = stack.enter_context(Progress(*parts, console=Console(stderr=True), transient=True))
+                task = bar.add_task("starting", total=None)
+                self.budget.progress = lambda text: bar.update(task, description=text)
+            yield self.budget
+
+    def finish(self, fields: Json, text: str, certificate: Certificate | None = None) -> None:
+        """Print the answer and save its certificate. The answer is printed even if the saving fails."""
+        path = self.options.get("certificate")
+        try:
+            if certificate is not None:
+                self.warn(*certificate.notes)
+                if path:
+                    certificate.save(path)
+                saved = f"saved as {path}" if path else "keep it with --certificate FILE"
+                text += f"\nThe checker accepted the certificate ({saved})."
+        finally:
+            say_json(fields) if self.json else say(text)
+
+
+def command(*groups: str) -> Callable[[Callable[..., int | None]], click.Command]:
+    """Make a command of a function that takes a `Run` first. It gets the named groups of options, and "output"."""
+    common = [option for group in (*groups, "output") for option in OPTION_GROUPS[group]]
+
+    def decorate(function: Callable[..., int | None]) -> click.Command:
+        made = click.command()(function)
+
+        def callback(**given: Any) -> int | None:
+            options = {option.name: given.pop(option.name) for option in common if option.name}
+            with limits(**_limits(options["limit"])):
+                return function(Run(options), **given)
+
+        made.callback = callback
+        made.params += common
+        return made
+
+    return decorate
+
+
+query_command = command("model", "policy", "certificate", "budget")
+
+
+def _limits(settings: tuple[str, ...]) -> dict[str, int]:
+    sizes = {name: size for name, _, size in (setting.partition("=") for setting in settings)}
+    if not all(name in DEFAULTS and size.isdecimal() and len(size) < 30 and int(size) for name, size in sizes.items()):
+        raise InputError(f"--limit takes NAME=N, with N a positive integer and NAME one of {', '.join(DEFAULTS)}.")
+    return {name: int(size) for name, size in sizes.items()}

@@ -1,0 +1,1 @@
+"""Vectors that solve a contraction: L, W1, U and the mean. Each is its own proof."""

@@ -1,0 +1,141 @@
+"""Reading numbers exactly, and printing them so that what is printed is also true."""
+
+import numbers
+import re
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, Literal, TypeAlias
+
+from gmpy2 import mpq, mpz
+
+from .errors import InputError, enforce, show
+
+Number: TypeAlias = str | int | float | Fraction | Decimal | mpq
+
+_DECIMAL = re.compile(r"([+-]?)([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?[0-9]+))?")
+_SIGNS = str.maketrans({"−": "-", "–": "-"})
+
+
+def rational(value: Any, what: str = "a number") -> mpq:
+    """Read a number exactly as it is written. A float is read by its shortest ``repr``.
+
+    >>> [str(rational(x)) for x in ("0.1", 0.1, "1/3", "70%", "−2.5e-1")]
+    ['1/10', '1/10', '1/3', '7/10', '-1/4']
+    """
+    if isinstance(value, mpq):
+        return value
+    if isinstance(value, bool) or not isinstance(value, str | Decimal | numbers.Real):
+        raise InputError(f"{what} must be a number, not {repr(value)[:60]}.")
+    if isinstance(value, numbers.Rational):
+        return mpq(int(value.numerator), int(value.denominator))
+    text = str(value).strip().translate(_SIGNS)
+    top, slash, bottom = text.removesuffix("%").partition("/")
+    result = _decimal(top.strip(), what)
+    divisor = _decimal(bottom.strip(), what) if slash else 1
+    if result is None or not divisor:
+        found = f"is {show(text[:60])}" if text else "is empty"
+        raise InputError(f"{what} {found}, but must be a finite number such as 0.25, 1/4 or 25%.")
+    return result / divisor / (100 if text.endswith("%") else 1)
+
+
+def _decimal(text: str, what: str) -> mpq | None:
+    match = _DECIMAL.fullmatch(text)
+    if not match or not (match[2] or match[3]):
+        return None
+    sign, whole, fraction, exponent = match.groups("")
+    shift = mpz(exponent.lstrip("+") or 0)
+    enforce("digits", len(whole) + len(fraction) + abs(shift), what)
+    magnitude = mpz(whole + fraction, 10) * mpq(10) ** int(shift - len(fraction))
+    return -magnitude if sign == "-" else magnitude
+
+
+def positive(value: Any, what: str) -> mpq:
+    number = rational(value, what)
+    if number <= 0:
+        raise InputError(f"{what} must be positive, but is {plain(number)}.")
+    return number
+
+
+def interest_factor(interest: Any = None, discount: Any = None) -> mpq | None:
+    """The factor ρ from either spelling of the rate, or None if neither is given.
+
+    >>> str(interest_factor("5%")), str(interest_factor(discount="90%"))
+    ('21/20', '10/9')
+    """
+    if interest is not None and discount is not None:
+        raise InputError("Give the interest or the discount, not both: each is the inverse of the other.")
+    if discount is not None:
+        beta = rational(discount, "The discount")
+        if not 0 < beta < 1:
+            raise InputError(f"The discount must lie strictly between 0 and 1, but is {plain(beta)}.")
+        return 1 / beta
+    if interest is None:
+        return None
+    rho = rational(interest, "The interest")
+    if isinstance(interest, str) and interest.strip().endswith("%"):
+        rho += 1
+    elif 0 < rho < 1:
+        raise InputError(
+            f"Interest {plain(rho)} would shrink wealth. For {plain(100 * rho)} percent write {plain(100 * rho)}%,"
+            f" {plain(1 + rho)} or {1 + rho}. If it is a discount factor, give it as the discount."
+        )
+    if rho <= 1:
+        raise InputError(f"The interest factor must exceed 1, as in 5%, 1.05 or 21/20, but is {plain(rho)}.")
+    return rho
+
+
+def floor(number: mpq) -> int:
+    return int(number.numerator // number.denominator)
+
+
+def ceil(number: mpq) -> int:
+    return -floor(-number)
+
+
+def magnitude(number: mpq) -> int:
+    """The k with 10**k <= number < 10**(k + 1), for a positive number."""
+    k = number.numerator.num_digits() - number.denominator.num_digits() - 2
+    while mpq(10) ** (k + 1) <= number:
+        k += 1
+    return k
+
+
+def decimal(number: mpq, places: int, rounding: Literal["down", "up"]) -> str:
+    """A decimal with at most `places` digits after the point, on the named side of the number.
+
+    >>> decimal(mpq(-40, 3), 3, "down"), decimal(mpq(-40, 3), 3, "up")
+    ('-13.334', '-13.333')
+    """
+    scaled = mpz((floor if rounding == "down" else ceil)(number * 10**places))
+    digits = str(abs(scaled)).rjust(places + 1, "0")
+    whole, fraction = digits[: len(digits) - places], digits[len(digits) - places :].rstrip("0")
+    return ("-" if scaled < 0 else "") + whole + ("." + fraction if fraction else "")
+
+
+def plain(number: mpq) -> str:
+    """The number itself: a decimal if it has a finite one that is not much longer than the fraction.
+
+    >>> plain(mpq(-729, 100)), plain(mpq(20, 3))
+    ('-7.29', '20/3')
+    """
+    places = int(number.denominator).bit_length()
+    if pow(10, places, int(number.denominator)) == 0:
+        text = decimal(number, places, "down")
+        if len(text) <= len(str(number)) + 4:
+            return text
+    return str(number)
+
+
+def outward(lower: mpq, upper: mpq) -> tuple[str, str]:
+    """Decimals that enclose both ends, with enough digits to show the width.
+
+    >>> outward(mpq(1, 3), mpq(1, 3) + mpq(1, 1000))
+    ('0.33333', '0.33434')
+    """
+    places = max(0, 2 - magnitude(upper - lower)) if upper > lower else 6 - min(0, magnitude(abs(lower) or mpq(1)))
+    return decimal(lower, places, "down"), decimal(upper, places, "up")
+
+
+def describe(lower: mpq, upper: mpq) -> str:
+    """An enclosure as the right-hand side of a formula: ``= -2`` or ``in [0.076, 0.077]``."""
+    return f"= {plain(lower)}" if lower == upper else "in [{}, {}]".format(*outward(lower, upper))

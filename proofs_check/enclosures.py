@@ -1,0 +1,137 @@
+"""From a checked proof to a claim about W, Val, value-at-risk, a threshold or a whole curve."""
+
+from .curves import Curves
+from .equations import check_bounds
+from .errors import Rejected, show
+from .model import Model, layered
+from .rationals import Rational, rational, spell
+from .reading import Json, array, mapping, one_of, record
+from .sizes import enforce
+from .table import Table
+
+# For each kind of claim: its required and its optional fields, beside "kind" and "state".
+FIELDS = {
+    "wealth": (["prob", "lower", "upper"], []),
+    "value": (["wealth", "lower", "upper"], ["slack"]),
+    "var": (["risk", "lower", "upper"], ["discount_first", "horizon"]),
+    "threshold": (["threshold", "lower", "upper"], ["discount_first", "horizon"]),
+    "curve": (["area"], []),
+}
+
+
+class Evidence:
+    """A checked proof, read as bounds on the Val of the model with the claim's horizon."""
+
+    def __init__(self, model: Model, raw: object, horizon: int | None) -> None:
+        self.interest, self.prefix = model.interest, ""
+        self.best_tail = self.sure_tail = Rational(0)
+        proof = dict(mapping(raw, "the proof"))
+        if horizon is not None and "tail" in proof:
+            # What follows the horizon is worth at most -min L, and can be made worth at least -max W1.
+            enforce("digits", horizon * len(spell(Rational(model.interest.numerator))), "the discount over the horizon")
+            tail = check_bounds(model, record(proof.pop("tail"), "the tail", model.actions))
+            self.best_tail = -min(tail.L.values()) / model.interest**horizon
+            self.sure_tail = -max(tail.W1.values()) / model.interest**horizon
+        elif horizon is not None:
+            model, self.prefix = layered(model, horizon), "0:"
+        self.proof: Table | Curves
+        if "table" in proof:
+            self.proof = Table(model, record(proof, "the proof", ["bounds", "table"]))
+        else:
+            self.proof = Curves(model, record(proof, "the proof", ["lower", "upper"]))
+
+    def state(self, name: str) -> str:
+        return one_of(self.prefix + name, "the state of the claim, given this proof,", self.proof.states)
+
+    def check_reaches(self, state: str, wealth: Rational, prob: Rational) -> None:
+        """The proof's strategy stays solvent from (state, wealth) with at least this probability."""
+        proved = self.proof.at_least(self.state(state), wealth - self.best_tail)
+        if proved < prob:
+            raise Rejected(
+                f"Val({show(state)}, {spell(wealth)}) >= {spell(prob)} is needed, but the proof gives {spell(proved)}"
+            )
+
+    def check_value(self, state: str, wealth: Rational, lower: Rational, upper: Rational) -> None:
+        self.check_reaches(state, wealth, lower)
+        proved = self.proof.at_most(self.state(state), wealth - self.sure_tail)
+        if proved > upper:
+            raise Rejected(
+                f"Val({show(state)}, {spell(wealth)}) <= {spell(upper)} is needed, but the proof gives {spell(proved)}"
+            )
+
+    def check_wealth(self, state: str, prob: Rational, lower: Rational, upper: Rational) -> None:
+        if not 0 < prob <= 1:
+            raise Rejected(f"the probability of solvency must lie in (0, 1], but is {spell(prob)}")
+        self.check_reaches(state, upper, prob)
+        self.proof.check_needs(self.state(state), prob, lower - self.sure_tail)
+
+    def check_area(self, state: str, area: Rational) -> None:
+        if not isinstance(self.proof, Curves):
+            raise Rejected("a claim about a whole curve needs curves as its proof")
+        proved = self.proof.upper[self.state(state)].integral() - self.proof.lower[state].integral()
+        if proved > area:
+            raise Rejected(f"the area between the curves is {spell(proved)}, more than {spell(area)}")
+
+
+def check_one(model: Model, claim: Json, proof: object) -> str:
+    claim = _read_claim(model, claim)
+    return _derive(claim, Evidence(model, proof, claim.get("horizon")))
+
+
+def check_list(model: Model, claim: Json, proof: object) -> str:
+    """Several claims with no horizon, which share one proof."""
+    claims = [
+        _read_claim(model, raw) for raw in array(record(claim, "the claim", ["kind", "claims"])["claims"], "the claims")
+    ]
+    if not claims or any("horizon" in each for each in claims):
+        raise Rejected("a list holds one or more claims, none with a horizon")
+    evidence = Evidence(model, proof, None)
+    return "\n".join(_derive(each, evidence) for each in claims)
+
+
+def _read_claim(model: Model, raw: object) -> Json:
+    required, optional = FIELDS[one_of(mapping(raw, "a claim").get("kind"), "the kind of claim", FIELDS)]
+    claim = record(raw, "the claim", ["kind", "state", *required], optional)
+    one_of(claim["state"], "the state of the claim", model.actions)
+    if type(claim.get("discount_first", False)) is not bool:
+        raise Rejected("discount_first must be true or false")
+    if type(claim.get("horizon", 1)) is not int or claim.get("horizon", 1) < 1:
+        raise Rejected("the horizon must be a positive integer")
+    return claim | {
+        name: rational(claim[name], f"the claim's {name}") for name in [*required, "slack"] if name in claim
+    }
+
+
+def _derive(claim: Json, evidence: Evidence) -> str:
+    """Check that the claim follows from the evidence, and return it in words."""
+    kind, state = claim["kind"], claim["state"]
+    if kind == "curve":
+        evidence.check_area(state, claim["area"])
+        return f"Val({show(state)}, x) lies between two curves that enclose an area of at most {spell(claim['area'])}."
+    lower, upper = claim["lower"], claim["upper"]
+    within = f"is exactly {spell(lower)}" if lower == upper else f"lies in [{spell(lower)}, {spell(upper)}]"
+    if kind == "wealth":
+        evidence.check_wealth(state, claim["prob"], lower, upper)
+        return (
+            f"The least wealth that keeps state {show(state)} solvent with probability {spell(claim['prob'])} {within}."
+        )
+    if kind == "value":
+        evidence.check_value(state, claim["wealth"], lower, upper)
+        words = (
+            f"The best probability of solvency from state {show(state)} with wealth {spell(claim['wealth'])} {within}."
+        )
+        if "slack" in claim:
+            evidence.check_reaches(state, claim["wealth"] + claim["slack"], upper)
+            words += f" With {spell(claim['slack'])} more, the strategy attains {spell(upper)}."
+        return words
+
+    # A run stays solvent from wealth x exactly when its return is at least -scale * x.
+    scale = 1 if claim.get("discount_first") else evidence.interest
+    rewards = f"the first {claim['horizon']} rewards" if "horizon" in claim else "all rewards"
+    first = "discounted too" if claim.get("discount_first") else "undiscounted"
+    subject = f"the return from state {show(state)} ({rewards}, the first {first})"
+    if kind == "var":
+        evidence.check_wealth(state, 1 - claim["risk"], -upper / scale, -lower / scale)
+        return f"The best value-at-risk at risk {spell(claim['risk'])} of {subject} {within}."
+    evidence.check_value(state, -claim["threshold"] / scale, lower, upper)
+    return f"The best probability that {subject} is at least {spell(claim['threshold'])} {within}."

@@ -1,0 +1,101 @@
+"""The model that a claim is about, and the two models that the checker derives from it."""
+
+import hashlib
+import json
+from collections.abc import Collection, Iterable
+from typing import NamedTuple
+
+from .errors import Rejected, show
+from .rationals import Rational, rational, spell
+from .reading import array, mapping, one_of, record, text
+from .sizes import enforce
+
+
+class Outcome(NamedTuple):
+    target: str
+    probability: Rational
+    gain: Rational
+
+
+class Model(NamedTuple):
+    """An outcome takes wealth x to ``interest * x + gain``."""
+
+    interest: Rational
+    actions: dict[str, dict[str, list[Outcome]]]
+
+
+def read_model(raw: object) -> Model:
+    """Interest exceeds 1, each action has a probability distribution, and each state has an action."""
+    fields = record(raw, "the model", ["interest", "outcomes"])
+    model = Model(rational(fields["interest"], "the interest"), {})
+    if model.interest <= 1:
+        raise Rejected(f"the interest must exceed 1, but is {spell(model.interest)}")
+    for row in array(fields["outcomes"], "the outcomes"):
+        state, action, target = (text(name, "a name") for name in array(row, "an outcome", 5)[:3])
+        outcome = Outcome(target, rational(row[3], "a probability"), rational(row[4], "a gain"))
+        model.actions.setdefault(state, {}).setdefault(action, []).append(outcome)
+        enforce("states", len(model.actions), "the model")
+    for state, actions in model.actions.items():
+        for action, outcomes in actions.items():
+            check_distribution([o.probability for o in outcomes], f"state {show(state)}, action {show(action)}")
+    check_closed(model, model.actions, "the model")
+    return model
+
+
+def check_distribution(probabilities: list[Rational], what: str) -> None:
+    if any(probability <= 0 for probability in probabilities):
+        raise Rejected(f"the probabilities of {what} must be positive")
+    if (total := sum(probabilities, Rational(0))) != 1:
+        raise Rejected(f"the probabilities of {what} sum to {spell(total)}, not 1")
+
+
+def check_closed(model: Model, states: Collection[str], what: str) -> None:
+    """A proof may leave states out, but none that can follow a state it covers."""
+    if not states:
+        raise Rejected(f"{what} has no state")
+    for state in states:
+        for outcomes in model.actions[one_of(state, f"a state of {what}", model.actions)].values():
+            for outcome in outcomes:
+                if outcome.target not in states:
+                    raise Rejected(f"{what} lacks state {show(outcome.target)}, which can follow {show(state)}")
+
+
+def model_hash(interest: Rational | None, rows: Iterable[tuple[str, str, str, Rational, Rational]]) -> str:
+    """SHA-256 of the interest and the sorted rows, with repeated rows added up."""
+    merged: dict[tuple[str, str, str, str], Rational] = {}
+    for state, action, target, probability, gain in rows:
+        key = (state, action, target, spell(gain))
+        merged[key] = merged.get(key, 0) + probability
+    table = sorted([*key[:3], spell(probability), key[3]] for key, probability in merged.items())
+    canonical = json.dumps([None if interest is None else spell(interest), table], separators=(",", ":"))
+    return hashlib.sha256(canonical.encode("ascii")).hexdigest()
+
+
+def under_policy(model: Model, raw: object) -> Model:
+    """The chain in which each state mixes its actions as the policy says. A true mixture is named "mixed"."""
+    policy = record(raw, "the policy", model.actions)
+    chain = Model(model.interest, {})
+    for state, actions in model.actions.items():
+        what = f"the policy in {show(state)}"
+        weights = {one_of(a, what, actions): rational(w, what) for a, w in mapping(policy[state], what).items()}
+        check_distribution(list(weights.values()), what)
+        name = next(iter(weights)) if len(weights) == 1 else "mixed"
+        chain.actions[state] = {
+            name: [Outcome(t, weight * p, g) for action, weight in weights.items() for t, p, g in actions[action]]
+        }
+    return chain
+
+
+def layered(model: Model, horizon: int) -> Model:
+    """State "k:s" is s after k steps. After `horizon` steps comes "end", where nothing more is earned."""
+    size = sum(len(outcomes) for actions in model.actions.values() for outcomes in actions.values())
+    enforce("states", horizon * len(model.actions), "the layered model")
+    enforce("pieces", horizon * size, "the number of outcomes in the layered model")
+    layers = Model(model.interest, {"end": {"stay": [Outcome("end", Rational(1), Rational(0))]}})
+    for step in range(horizon):
+        for state, actions in model.actions.items():
+            layers.actions[f"{step}:{state}"] = {
+                action: [Outcome(f"{step + 1}:{t}" if step + 1 < horizon else "end", p, g) for t, p, g in outcomes]
+                for action, outcomes in actions.items()
+            }
+    return layers

@@ -1,0 +1,53 @@
+"""Exact rationals: gmpy2's where it is installed, else the standard library's."""
+
+import math
+import re
+from collections.abc import Iterable
+from decimal import Decimal
+from typing import TYPE_CHECKING
+
+from .errors import Rejected, show
+from .sizes import enforce
+
+if TYPE_CHECKING:
+    from fractions import Fraction as Rational
+else:
+    try:
+        from gmpy2 import mpq as Rational
+    except ImportError:
+        from fractions import Fraction as Rational
+
+__all__ = ["Rational", "common_denominator", "digits", "rational", "spell"]
+
+_FRACTION = re.compile(r"(-?[0-9]+)(?:/([1-9][0-9]*))?")
+
+
+def rational(raw: object, what: str) -> Rational:
+    """Read a JSON integer, or a string such as ``"-21/2"``."""
+    if type(raw) is int:
+        return Rational(raw)
+    match = _FRACTION.fullmatch(raw) if isinstance(raw, str) else None
+    if not match:
+        raise Rejected(f'{what} must be a rational such as "-21/2", not {show(raw)[:60]}')
+    top, bottom = match.groups("1")
+    enforce("digits", max(len(top), len(bottom)), what)
+    return Rational(int(Decimal(top)), int(Decimal(bottom)))  # int(str) refuses more than 4,300 digits.
+
+
+def spell(number: Rational) -> str:
+    """The inverse of `rational`, in lowest terms."""
+    top, bottom = Decimal(int(number.numerator)), Decimal(int(number.denominator))
+    return f"{top}" if bottom == 1 else f"{top}/{bottom}"
+
+
+def digits(integer: int) -> int:
+    """About how many decimal digits an integer has. For limits only."""
+    return integer.bit_length() * 3 // 10
+
+
+def common_denominator(numbers: Iterable[Rational | int]) -> int:
+    common = 1
+    for denominator in {number.denominator for number in numbers}:
+        common = math.lcm(common, int(denominator))
+        enforce("digits", digits(common), "a common denominator")
+    return common
