@@ -180,6 +180,11 @@ def listing(names: Sequence[str], most: int = 8) -> str:
     return ", ".join(map(show, names[:most])) + (f" and {len(names) - most} more" if len(names) > most else "")
 
 
+def span(unit: str, lines: Sequence[int]) -> str:
+    first, last = min(lines), max(lines)
+    return f"{unit} {first}" if first == last else f"{unit}s {first}-{last}"
+
+
 def _count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
@@ -195,8 +200,7 @@ class _Builder:
     def error(self, lines: Sequence[int], cause: str) -> InputError:
         place = [self.source] if self.source else []
         if lines:
-            first, last = min(lines), max(lines)
-            place.append(f"{self.unit} {first}" if first == last else f"{self.unit}s {first}-{last}")
+            place.append(span(self.unit, lines))
         return InputError(f"{', '.join(place)}: {cause}" if place else cause[0].upper() + cause[1:])
 
     def build(self, rows: Iterable[Sequence[Any]]) -> Actions:

@@ -1,0 +1,75 @@
+"""How a cell of a table spells a name or a number."""
+
+import re
+
+from ..errors import InputError, show
+
+_NUMBER = re.compile(r"-[0-9]+(?:\.[0-9]+)?(?:/[0-9]+|[eE][+-]?[0-9]+)?%?")
+_ACTIVE = (*"=+-@#＝＋－＠\ufeff", "//")  # A spreadsheet computes these, or a reader skips them.
+_SIGN = r"[+\-−–]?"
+_TWO_WAYS = re.compile(rf"{_SIGN}[1-9][0-9]{{0,2}}([.,])[0-9]{{3}}\s?%?")
+_GROUPED = re.compile(
+    rf"{_SIGN}[1-9][0-9]{{0,2}}(?P<group>[.,'’ \xa0\u202f\u2009])[0-9]{{3}}(?:(?P=group)[0-9]{{3}})*+"
+    r"(?:(?!(?P=group))(?P<mark>[.,])[0-9]++)?\s?%?"
+)
+_MARKED = re.compile(rf"{_SIGN}[0-9]*+([.,])[0-9]++(?:[eE][+-]?[0-9]++)?\s?%?")
+
+
+def protect(text: str) -> str:
+    """Text as a cell that no spreadsheet computes, and from which `restore` gets it back.
+
+    >>> [protect(text) for text in ("=1+1", "-a", "-21/2", "it's", " padded")]
+    ["'=1+1", "'-a", '-21/2', "it's", "' padded'"]
+    """
+    return f"'{text}'" if _padded(text) else f"'{text}" if _active(text) else text
+
+
+def restore(cell: str) -> str:
+    if not cell.startswith("'"):
+        return cell
+    if _padded(cell):
+        return cell[1:-1] if cell.endswith("'") else cell
+    return cell[1:] if _active(cell) else cell
+
+
+# Both tests look past apostrophes, so they say the same of a text and of its protected form.
+def _padded(text: str) -> bool:
+    core = text.strip("'")
+    return core != core.strip()
+
+
+def _active(text: str) -> bool:
+    core = text.lstrip("'")
+    return core.startswith(_ACTIVE) and not _NUMBER.fullmatch(core)
+
+
+def doubtful_mark(cell: str) -> str | None:
+    """The point or comma of a number such as 1,234, where it may start the decimals or group the thousands."""
+    match = _TWO_WAYS.fullmatch(cell)
+    return match[1] if match else None
+
+
+def decimal_mark(cell: str) -> str | None:
+    """The decimal mark that a number shows beyond doubt."""
+    if doubtful_mark(cell):
+        return None
+    if match := _GROUPED.fullmatch(cell):
+        return match["mark"] or {".": ",", ",": "."}.get(match["group"])
+    match = _MARKED.fullmatch(cell)
+    return match[1] if match else None
+
+
+def with_point(cell: str) -> str:
+    """A number with a decimal point and no grouping. A doubtful mark is taken as the decimal one.
+
+    >>> [with_point(cell) for cell in ("0,5", "1.234,5", "1,234,567", "1 234", "1,234", "7,5 %")]
+    ['0.5', '1234.5', '1234567', '1234', '1.234', '7.5 %']
+    """
+    if not doubtful_mark(cell) and (match := _GROUPED.fullmatch(cell)):
+        return cell.replace(match["group"], "").replace(",", ".")
+    return cell.replace(",", ".") if _MARKED.fullmatch(cell) else cell
+
+
+def two_ways(cell: str, what: str) -> InputError:
+    whole, fraction = re.sub("[.,]", "", cell), re.sub("[.,]([0-9]{3})", r".\g<1>0", cell)
+    return InputError(f"{what} {show(cell)} could mean two things. Write {whole} or {fraction}.")
