@@ -7,9 +7,12 @@ from typing import Any
 from . import enclosures
 from .equations import check_bounds, check_mean
 from .errors import Rejected, show
+from .games import check_game, check_game_of_model
 from .model import Model, model_hash, read_model, under_policy
+from .programs import check_programs
 from .rationals import spell
 from .reading import Json, array, mapping, one_of, read, record, text
+from .witnesses import check_sure
 
 FORMAT = "exact-solvency/1"
 
@@ -30,7 +33,8 @@ def check(certificate: str | os.PathLike[str] | Json) -> Claim:
     for note in array(fields.get("notes", []), "the notes"):
         text(note, "a note")
     claim = Claim(mapping(fields["claim"], "the claim"))
-    claim.words, claim.model_hash = _check_about_model(fields["model"], dict(claim), fields["proof"])
+    judge = check_game if claim.get("kind") in ("game", "mean_payoff") else _check_about_model
+    claim.words, claim.model_hash = judge(fields["model"], dict(claim), fields["proof"])
     return claim
 
 
@@ -49,12 +53,17 @@ def _check_about_model(raw: object, claim: Json, proof: object) -> tuple[str, st
 def _bounds(model: Model, claim: Json, proof: object) -> str:
     rows = _all_states(model, claim)
     bounds = check_bounds(model, rows)
-    record(proof, "the proof", [])
-    return "\n".join(
+    lines = [
         f"State {show(s)} has L = {spell(bounds.L[s])}, W1 = {spell(bounds.W1[s])} and U = {spell(bounds.U[s])};"
         f" action {show(row['action'])} attains W1."
         for s, row in rows.items()
-    )
+    ]
+    parts = record(proof, "the proof", [], ["lp", "game"])
+    if "lp" in parts:
+        lines.append(check_programs(model, bounds, parts["lp"]))
+    if "game" in parts:
+        lines.append(check_game_of_model(model, bounds.W1, parts["game"]))
+    return "\n".join(lines)
 
 
 def _mean(model: Model, claim: Json, proof: object) -> str:
@@ -75,6 +84,7 @@ def _all_states(model: Model, claim: Json) -> Json:
 RULES: dict[str, Callable[[Model, Json, object], str]] = {
     "bounds": _bounds,
     "mean": _mean,
+    "sure": check_sure,
     "list": enclosures.check_list,
     **dict.fromkeys(enclosures.FIELDS, enclosures.check_one),
 }
