@@ -1,8 +1,34 @@
-"""One proof for a list of goals."""
+"""One proof for a list of goals: the kernel proposes curves, exact steps repair them, and cells are split until done."""
 
-from typing import NamedTuple
+from __future__ import annotations
 
+import time
+from typing import TYPE_CHECKING, NamedTuple
+
+from gmpy2 import mpq
+
+from proofs_check.sizes import limit
+
+from ..budget import Budget
 from ..certificate import Json
+from ..fixed_points.bounds import Vectors
+from ..fixed_points.table import table_proof
+from ..model import Model
+from ..numbers import ceil, decimal, floor, magnitude
+from .goals import AreaGoal, Goal, ValueGoal, WealthGoal
+from .settle import read, settle
+from .steps import Band
+from .ties import Ties
+from .unfold import Unfolding
+
+if TYPE_CHECKING:
+    from .grid import Focus, Grid
+
+FIRST_EFFORT = 2_000  # Outcomes read before the kernel is loaded. It answers the smallest questions.
+LAST_EFFORT = 60_000  # Outcomes read in the hope of an exact answer, once the tolerance is met.
+CHEAP_EVENTS = 60_000  # While the curves are this small, they are refined beyond the tolerance in the same hope.
+BYTES_PER_CELL = 1_800  # Most of it is the certificate, and the checker's copy of it.
+SECONDS_PER_EVENT, SECONDS_PER_CELL = 0.6e-6, 6e-6  # What a check costs, so that a time limit can leave room for it.
 
 
 class Found(NamedTuple):
@@ -10,3 +36,156 @@ class Found(NamedTuple):
 
     proof: Json
     notes: tuple[str, ...] = ()
+
+
+def search(model: Model, vectors: Vectors, goals: list[Goal], budget: Budget) -> Found:
+    """Enclose each goal. W(s, 1) is exact only if all goals are such, since curves alone cannot prove it."""
+    if (proof := table_proof(model, vectors, goals, budget)) is not None:
+        return Found(proof)
+    return _Search(model, vectors, goals, budget).run()
+
+
+def without_search(model: Model, goals: list[Goal], budget: Budget) -> Found:
+    """What the smallest and the largest gain show alone, for when time runs out before L and W1 are known."""
+    needs = [-gain / (model.interest - 1) for *_, gain in model.rows()]
+    low, high = dict.fromkeys(model.states, min(needs)), dict.fromkeys(model.states, max(needs))
+    crude = Vectors(low, high, high, {state: next(iter(table)) for state, table in model.actions.items()})
+    fallback = _Search(model, crude, goals, budget)
+    return fallback.conclude(fallback.unfolding(Band.of_bounds(crude)), budget.reason())
+
+
+class _Search:
+    def __init__(self, model: Model, vectors: Vectors, goals: list[Goal], budget: Budget) -> None:
+        self.model, self.vectors, self.goals, self.budget = model, vectors, goals, budget
+        self.ties = Ties(model, vectors)
+        self.memory_cells = max(budget.memory - 300 * 2**20, budget.memory // 4) // (
+            BYTES_PER_CELL + 60 * sum(map(len, model.actions.values())) // len(model.states)
+        )
+        self.most_cells = min(self.memory_cells, limit("pieces") // 2 - 100 * len(model.states))
+        self.best: Unfolding | None = None
+        self.best_score = (0.0, 0)
+
+    def unfolding(self, band: Band) -> Unfolding:
+        known = Unfolding(self.model, self.vectors, self.ties, band, self.budget)
+        for goal in self.goals:
+            read(goal, known)
+        return known
+
+    def run(self) -> Found:
+        known = self.unfolding(Band.of_bounds(self.vectors))
+        self.settle(known, FIRST_EFFORT)
+        if self.open_goals() and not self.budget.spent():
+            self.budget.progress("loading the kernel; its first use compiles it")
+            from .grid import Grid, fits_lattice
+
+            if fits_lattice(self.model, self.vectors):
+                known = self.refine(Grid(self.model, self.vectors, self.most_cells))
+            self.finish(known)
+        reason = self.budget.reason() if self.budget.spent(2 * known.reserve + 1) else self.obstacle(known)
+        return self.conclude(self.best or known, reason)
+
+    def refine(self, grid: Grid) -> Unfolding:
+        """Rounds of sweeps, exact repair and splitting, until the goals are met or no further round fits."""
+        expected, before = 1e-2, None
+        while True:
+            started = time.monotonic()
+            reserve = SECONDS_PER_EVENT * grid.events + SECONDS_PER_CELL * grid.cells
+            grid.converge(expected / 20, self.budget, reserve)
+            known = self.unfolding(grid.band())
+            known.reserve = reserve
+            excess = max(map(_excess, self.goals))
+            stalled, before = before is not None and excess > before / 1.5, excess
+            self.settle(known, (FIRST_EFFORT + grid.events // 100) * (stalled or bool(self.ties.jumping)))
+            self.report(f"{grid.cells:,} cells")
+
+            foci = [self.focus(goal) for goal in self.open_goals() if not goal.met or grid.events < CHEAP_EVENTS]
+            affordable = min(self.budget.remaining() / (reserve + 1.5 * (time.monotonic() - started)), 1e6)
+            if not foci or affordable < 1.2 or grid.cells > 0.9 * self.most_cells:
+                return known
+            if (predicted := grid.refine(foci, self.budget, int(affordable * grid.cells))) is None:
+                return known
+            expected = predicted
+
+    def finish(self, known: Unfolding) -> None:
+        """With the kernel at its end, exact unfolding goes on alone. It reaches any tolerance, given time."""
+        effort = LAST_EFFORT
+        while self.open_goals() and not (known.full or self.budget.spent(known.reserve)):
+            self.settle(known, effort)
+            self.report("unfolding exactly")
+            if all(goal.met or isinstance(goal, AreaGoal) for goal in self.goals) or effort > 2**40:
+                return
+            effort *= 2
+
+    def open_goals(self) -> list[Goal]:
+        """The goals that are not met, and those that a jump may still make exact."""
+        return [goal for goal in self.goals if not goal.met or self.may_be_exact(goal)]
+
+    def may_be_exact(self, goal: Goal) -> bool:
+        plain = isinstance(goal, WealthGoal) or (isinstance(goal, ValueGoal) and goal.slack is None)
+        return plain and goal.enough is None and goal.lower < goal.upper and bool(self.ties.jumping)
+
+    def settle(self, known: Unfolding, effort: int) -> None:
+        """Share the effort among the open goals, and remember the best proof so far."""
+        goals = self.open_goals() if effort else []
+        for goal in goals:
+            settle(goal, known, max(effort // len(goals), 300))
+        # Among proofs that meet the goals, the first one is the smallest, unless a later one is more often exact.
+        score = (
+            max(0.0 if goal.met else _excess(goal) for goal in self.goals),
+            sum(g.lower < g.upper for g in self.goals),
+        )
+        if self.best is None or score < self.best_score or (score[0] and score == self.best_score):
+            self.best, self.best_score = known, score
+
+    def focus(self, goal: Goal) -> Focus:
+        if isinstance(goal, WealthGoal):
+            begin, end = goal.lower, goal.upper
+        elif isinstance(goal, ValueGoal):
+            begin, end = goal.wealth, goal.wealth + (goal.slack or 0)
+        else:
+            begin, end = self.vectors.L[goal.state], self.vectors.W1[goal.state]
+        return goal.state, begin, end, 8.0 if goal.met else min(_excess(goal), 100.0)
+
+    def report(self, stage: str) -> None:
+        width = max(goal.upper - goal.lower for goal in self.goals)
+        self.budget.progress(f"width {decimal(width, max(0, 1 - magnitude(width or mpq(1))), 'up')}, {stage}")
+
+    def obstacle(self, known: Unfolding) -> str:
+        if self.most_cells < self.memory_cells and not known.full:
+            return f"the curves reached the limit pieces={limit('pieces')} or the finest lattice"
+        return f"the search reached its memory budget of {self.budget.memory >> 20} MB or its finest lattice"
+
+    def conclude(self, known: Unfolding, reason: str) -> Found:
+        self.budget.progress("checking the certificate")
+        used = [read(goal, known) for goal in self.goals]
+        proof = {
+            "lower": known.lower.to_json(self.model.states, (step for steps, _ in used for step in steps)),
+            "upper": known.upper.to_json(self.model.states, (step for _, steps in used for step in steps)),
+        }
+        for goal in self.goals:
+            _shorten(goal)
+        return Found(proof, () if all(goal.met for goal in self.goals) else (f"Wider than asked: {reason}.",))
+
+
+def _excess(goal: Goal) -> float:
+    """By about what factor the goal's enclosure is too wide."""
+    if isinstance(goal, ValueGoal) and goal.slack is not None:
+        return 4 + float(goal.upper - goal.attained)
+    return (
+        float(min((goal.upper - goal.lower) / goal.tol, 10**200))
+        if goal.tol
+        else 1e200 * float(min(goal.upper - goal.lower, 1))
+    )
+
+
+def _shorten(goal: Goal) -> None:
+    """Round long ends outward to a few digits beyond the width, unless that would cost the goal."""
+    ends, met = (goal.lower, goal.upper), goal.met
+    if ends[0] < ends[1]:
+        unit = mpq(10) ** (magnitude(ends[1] - ends[0]) - 3)
+        goal.lower, goal.upper = (
+            end if end.denominator * unit <= 1 else rounding(end / unit) * unit
+            for end, rounding in zip(ends, (floor, ceil), strict=True)
+        )
+        if met and not goal.met:
+            goal.lower, goal.upper = ends

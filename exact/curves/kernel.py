@@ -1,0 +1,290 @@
+"""The compiled loops that propose heights. Positions are integers; only heights and masses are floats.
+
+Both families are improved by the same code. It raises a non-decreasing curve towards its Bellman image, one line for
+each cell. The upper curves are handed over mirrored (wealth negated, h replaced by 1 - h), so for them a line must
+stay under the image of every action, and for the lower curves under that of one.
+
+A line is only ever raised, and only to `margin` below the image. The image then rises too, so the curves pass the
+check after any number of sweeps, converged or not.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numba
+import numpy as np
+
+NOISE = 2.0**-50  # A line may stay where it is when rounding has moved its image down by this much.
+LEFT, RIGHT, RATE = 0, 1, 2  # The columns of `Family.lines`.
+
+
+class Dynamics(NamedTuple):
+    """The model in flat arrays. An outcome carries position ``Family.preimage[j] + shift`` to knot j of its target."""
+
+    first_action: np.ndarray
+    first_outcome: np.ndarray
+    target: np.ndarray
+    probability: np.ndarray
+    sinking: np.ndarray  # Actions that stay in their state and lose wealth. Any monotone upper curve bounds them.
+    shift: np.ndarray
+    margin: float
+    every_action: bool
+
+
+class Family(NamedTuple):
+    """One curve for each state. Piece j runs from knot j to knot j + 1; the cells of s are begin[s] <= j < end[s].
+
+    Before its cells each state has a piece of height 0 from minus infinity, and after them one of height 1.
+    """
+
+    begin: np.ndarray
+    end: np.ndarray
+    knots: np.ndarray
+    preimage: np.ndarray  # knots / rho, rounded up.
+    lines: np.ndarray  # The heights at the two ends of each piece, and its slope between the preimages.
+    choice: np.ndarray  # The action that each line was fitted to, counted within its state.
+    ideal: np.ndarray  # About the mean height that each cell would have if it could bend.
+    weight: np.ndarray  # How much each cell matters to the query.
+    first_seen: np.ndarray  # Where the rows of each state begin in `seen`.
+    seen: np.ndarray  # Mirrored side only: for each cell and action, the image's ends and sag when last computed.
+
+
+def _entry(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Compile on first use, and cache on disk where that is possible."""
+    try:
+        compiled = numba.njit(nogil=True, cache=True, error_model="numpy")(function)
+    except RuntimeError:  # No folder for the cache can be written.
+        compiled = numba.njit(nogil=True, error_model="numpy")(function)
+
+    def call(*arguments: Any) -> Any:
+        try:
+            return compiled(*arguments)
+        except OSError:  # Compiled, but the cache could not be saved.
+            return compiled(*arguments)
+
+    return call
+
+
+# These allocate nothing, so they need no reference counting, which would cost more than their work.
+_inner = numba.njit(nogil=True, error_model="numpy", _nrt=False, forceinline=True)
+
+
+@_inner
+def _locate(preimage: np.ndarray, j: int, last: int, position: int) -> int:
+    """The piece that holds a position, searching from piece j up to piece `last`."""
+    if j + 4 <= last and preimage[j + 4] <= position:
+        high = last + 1
+        while high - j > 1:
+            middle = (j + high) >> 1
+            if preimage[middle] <= position:
+                j = middle
+            else:
+                high = middle
+    while preimage[j + 1] <= position:
+        j += 1
+    return j
+
+
+@_inner
+def _image(
+    model: Dynamics, family: Family, cursor: np.ndarray, action: int, start: int, stop: int
+) -> tuple[float, float, float, float, float, float]:
+    """The action's image on a cell: its two ends, how far three lines must drop to pass under it, and its bulge.
+
+    The chord is under the image once it drops by `sag` at both ends, or by `right_drop` at the right end alone, or by
+    `left_drop` at the left end alone. These add up over outcomes, so no breakpoints need to be merged.
+    """
+    preimage, lines = family.preimage, family.lines
+    left = right = sag = right_drop = left_drop = bulge = 0.0
+    per_width = 1.0 / (stop - start)
+    for o in range(model.first_outcome[action], model.first_outcome[action + 1]):
+        z0, z1, p = start - model.shift[o], stop - model.shift[o], model.probability[o]
+        j = k = _locate(preimage, cursor[o], family.end[model.target[o]], z0)
+        while preimage[k + 1] < z1:
+            k += 1
+        cursor[o] = k
+        a = lines[j, LEFT] + lines[j, RATE] * (z0 - preimage[j])
+        b = lines[k, LEFT] + lines[k, RATE] * (z1 - preimage[k])
+        both = at_right = at_left = above = 0.0
+        for m in range(j + 1, k + 1):
+            along = (preimage[m] - z0) * per_width
+            chord = a + along * (b - a)
+            below = chord - lines[m - 1, RIGHT]
+            above = max(above, lines[m, LEFT] - chord)
+            both = max(both, below)
+            at_right = max(at_right, below / along)
+            at_left = max(at_left, below / ((z1 - preimage[m]) * per_width))
+        left += p * a
+        right += p * b
+        sag += p * both
+        right_drop += p * at_right
+        left_drop += p * at_left
+        bulge += p * above
+    return left - model.margin, right - model.margin, sag, right_drop, left_drop, bulge
+
+
+@_inner
+def _other_drop(drop: float, sag: float, this_alone: float, other_alone: float) -> float:
+    """How far the other end must drop when this end drops by `drop`: a mix of two of the three lines."""
+    drop = max(drop, 0.0)
+    if drop >= this_alone:
+        return 0.0
+    if drop >= sag:
+        return sag * (this_alone - drop) / (this_alone - sag)
+    return sag + (other_alone - sag) * ((sag - drop) / sag)
+
+
+@_inner
+def _fit(
+    image: tuple[float, float, float, float, float, float],
+    old: tuple[float, float],
+    cap: tuple[float, float],
+    neighbour: float,
+) -> tuple[float, float]:
+    """A high line under the image, between the lines `old` and `cap`, that starts at `neighbour` or above if it can."""
+    left, right, sag, right_drop, left_drop, _ = image
+    if left < old[0] - NOISE or right < old[1] - NOISE:
+        return old
+    drop = sag if 2 * sag <= min(left_drop, right_drop) else 0.0 if right_drop <= left_drop else left_drop
+    a = max(min(max(left - drop, min(neighbour, left)), cap[0]), old[0])
+    b = right - _other_drop(left - a, sag, left_drop, right_drop)
+    if b > cap[1]:
+        return max(a, min(left - _other_drop(right - cap[1], sag, right_drop, left_drop), cap[0])), cap[1]
+    if b < old[1] - NOISE:
+        a = min(a, left - _other_drop(right - old[1], sag, right_drop, left_drop))
+    return (a, max(b, old[1])) if a >= old[0] else old
+
+
+@_inner
+def _improve_state(model: Dynamics, family: Family, cursor: np.ndarray, fresh: np.ndarray, s: int, full: bool) -> float:
+    """Refit the cells of one state, and return the weighted rise. Unless `full`, skip actions that lost before."""
+    first, count = model.first_action[s], model.first_action[s + 1] - model.first_action[s]
+    begin, end, lines, seen = family.begin[s], family.end[s], family.lines, family.seen
+    for o in range(model.first_outcome[first], model.first_outcome[first + count]):
+        cursor[o] = family.begin[model.target[o]] - 1
+
+    neighbour = 0.0
+    for j in range(begin, end):
+        old, favourite = (lines[j, LEFT], lines[j, RIGHT]), family.choice[j]
+        line = (1.0, 1.0) if model.every_action else old
+        best_left = best_right = best_bulge = 0.0
+        lowest = 1.0
+        for turn in range(count if full or model.every_action else 1):
+            k = favourite if turn == 0 else turn - (turn <= favourite)
+            row = family.first_seen[s] + (j - begin) * count + k
+            if model.sinking[first + k]:
+                continue
+            if turn > 0 and not full:  # Images only rise, so one that was above this line still is.
+                low = seen[row, 0] - seen[row, 2]
+                if seen[row, 0] >= line[1] or (low >= line[0] and seen[row, 1] - seen[row, 2] >= line[1]):
+                    continue
+            image = _image(model, family, cursor, first + k, family.knots[j], family.knots[j + 1])
+            fitted = _fit(image, old, line if model.every_action else (1.0, 1.0), neighbour)
+            if model.every_action:
+                seen[row, 0], seen[row, 1], seen[row, 2] = image[0], image[1], image[2]
+                if (image[0] + image[1]) / 2 + image[5] < lowest:
+                    lowest, family.choice[j] = (image[0] + image[1]) / 2 + image[5], k
+                line = fitted
+            else:
+                if image[0] + image[1] >= best_left + best_right - 2 * image[5]:
+                    best_bulge = image[5]
+                best_left, best_right = max(best_left, image[0]), max(best_right, image[1])
+                if fitted[0] + fitted[1] > line[0] + line[1]:
+                    line, family.choice[j] = fitted, k
+        if full:
+            family.ideal[j] = lowest if model.every_action else (best_left + best_right) / 2 + best_bulge
+        fresh[j, LEFT], fresh[j, RIGHT] = line
+        neighbour = line[1]
+
+    rise, ceiling = 0.0, 1.0
+    for j in range(end - 1, begin - 1, -1):  # Lowering an end keeps a line valid, and makes the curve monotone.
+        b = min(fresh[j, RIGHT], ceiling)
+        a = ceiling = min(fresh[j, LEFT], b)
+        rise += family.weight[j] * (a + b - lines[j, LEFT] - lines[j, RIGHT]) / 2
+        lines[j, LEFT], lines[j, RIGHT] = a, b
+        lines[j, RATE] = (b - a) / max(1, family.preimage[j + 1] - family.preimage[j])
+    return rise
+
+
+@_entry
+def sweep(model: Dynamics, family: Family, cursor: np.ndarray, fresh: np.ndarray, cheap: int) -> float:
+    """`cheap` sweeps over the likely actions, then one over all. Returns the weighted rise of that last one."""
+    states = len(family.begin)
+    rise = 0.0
+    for turn in range(cheap + 1):
+        rise = 0.0
+        for i in range(states):
+            rise += _improve_state(model, family, cursor, fresh, i if turn % 2 else states - 1 - i, turn == cheap)
+    return rise
+
+
+@_entry
+def spread(
+    model: Dynamics,
+    family: Family,
+    cursor: np.ndarray,
+    shares: np.ndarray,
+    worth: np.ndarray,
+    pending: np.ndarray,
+    visits: np.ndarray,
+    cutoff: float,
+    passes: int,
+) -> float:
+    """Push `pending` mass forward through the cells, adding it to `visits`. Returns the worth of what moved last.
+
+    `shares` splits a cell's mass among its actions. Mass that is worth less than `cutoff` waits for more.
+    """
+    preimage = family.preimage
+    moved = 0.0
+    for _ in range(passes):
+        moved = 0.0
+        for s in range(len(family.begin)):
+            first, count = model.first_action[s], model.first_action[s + 1] - model.first_action[s]
+            for o in range(model.first_outcome[first], model.first_outcome[first + count]):
+                cursor[o] = family.begin[model.target[o]] - 1
+            for j in range(family.begin[s], family.end[s]):
+                mass = pending[j]
+                if mass * worth[j] <= cutoff:
+                    continue
+                moved += mass * worth[j]
+                visits[j] += mass
+                pending[j] = 0.0
+                start, stop = family.knots[j], family.knots[j + 1]
+                for k in range(count):
+                    share = shares[family.first_seen[s] + (j - family.begin[s]) * count + k]
+                    if share == 0:
+                        continue
+                    for o in range(model.first_outcome[first + k], model.first_outcome[first + k + 1]):
+                        z, last = start - model.shift[o], stop - model.shift[o]
+                        density = mass * share * model.probability[o] / (stop - start)
+                        m = _locate(preimage, cursor[o], family.end[model.target[o]], z)
+                        while preimage[m + 1] < last:
+                            pending[m] += density * (preimage[m + 1] - z)
+                            m += 1
+                            z = preimage[m]
+                        pending[m] += density * (last - z)
+                        cursor[o] = m
+    return moved
+
+
+@_entry
+def share_out(model: Dynamics, lower: Family, upper: Family, shares: np.ndarray) -> None:
+    """Split each cell among the actions that may still be the best there, most to those that promise most."""
+    for s in range(len(lower.begin)):
+        count, cells = model.first_action[s + 1] - model.first_action[s], lower.end[s] - lower.begin[s]
+        for i in range(cells):
+            j = lower.begin[s] + i
+            row, mirrored = lower.first_seen[s] + i * count, upper.first_seen[s] + (cells - 1 - i) * count
+            floor = (lower.lines[j, LEFT] + lower.lines[j, RIGHT]) / 2
+            most = total = 0.0
+            for k in range(count):
+                seen = upper.seen[mirrored + k]
+                promise = 1 - (seen[0] + seen[1]) / 2 + seen[2] - floor
+                shares[row + k] = 1e-301 if model.sinking[model.first_action[s] + k] else max(promise, 1e-300)
+                most = max(most, shares[row + k])
+            for k in range(count):
+                share = (shares[row + k] / most) ** 4
+                shares[row + k] = share if share > 0.05 else 0.0
+                total += shares[row + k]
+            for k in range(count):
+                shares[row + k] /= total

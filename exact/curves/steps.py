@@ -1,0 +1,121 @@
+"""Exact steps on top of the proposed curves. They repair what rounding blurs: jumps, ties and plateaus.
+
+The larger of two lower families is again one, and so is the smaller of two upper families. A step that one Bellman
+backup derives from valid curves is valid, so a certificate needs only the steps that its claim depends on.
+"""
+
+from __future__ import annotations
+
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from gmpy2 import mpq
+
+from ..certificate import Json
+from ..fixed_points.bounds import Vectors
+from .lattice import LatticeCurve, Span
+
+
+class Band(NamedTuple):
+    """The lower and the upper curve of each state."""
+
+    lower: Callable[[str], LatticeCurve]
+    upper: Callable[[str], LatticeCurve]
+
+    @classmethod
+    def of_bounds(cls, vectors: Vectors) -> Band:
+        lower = {s: LatticeCurve.step(wealth, vectors.action[s]) for s, wealth in vectors.W1.items()}
+        return cls(lower.__getitem__, {s: LatticeCurve.step(wealth) for s, wealth in vectors.L.items()}.__getitem__)
+
+
+@dataclass(eq=False, slots=True)
+class Step:
+    """Val >= `height` from `edge` on, or Val <= `height` before `edge`. With no edge it holds for all wealth.
+
+    `state` is None for a step that the band already implies. `sharp` says that no rounded height went into it.
+    """
+
+    state: str | None
+    edge: mpq | None
+    height: mpq
+    sharp: bool
+    action: str = ""
+    reasons: Sequence[Step] = ()
+
+
+class Staircases:
+    """For each state, the steps of one side that no other step makes redundant: edges and heights both increase."""
+
+    def __init__(self, curves: Callable[[str], LatticeCurve], is_lower: bool) -> None:
+        self.curves, self.is_lower = curves, is_lower
+        self.edges: defaultdict[str, list[mpq]] = defaultdict(list)
+        self.steps: defaultdict[str, list[Step]] = defaultdict(list)
+
+    def read(self, state: str, wealth: mpq, from_left: bool = False) -> Step:
+        """The best step that covers a wealth, or the wealths just below it."""
+        curve, steps = self.curves(state), self.steps[state]
+        edge, height = curve.step_under(wealth, from_left) if self.is_lower else curve.step_over(wealth, from_left)
+        i = (bisect_left if from_left else bisect_right)(self.edges[state], wealth) - self.is_lower
+        if 0 <= i < len(steps) and (steps[i].height >= height if self.is_lower else steps[i].height <= height):
+            return steps[i]
+        return Step(None, edge, height, height.denominator == 1)
+
+    def add(self, step: Step) -> None:
+        if step.state is None or step.edge is None:
+            return
+        edges, steps = self.edges[step.state], self.steps[step.state]
+        first, last = bisect_left(edges, step.edge), bisect_right(edges, step.edge)
+        if self.is_lower:
+            if last and steps[last - 1].height >= step.height:
+                return
+            while last < len(steps) and steps[last].height <= step.height:
+                last += 1
+        else:
+            if first < len(steps) and steps[first].height <= step.height:
+                return
+            while first and steps[first - 1].height >= step.height:
+                first -= 1
+        edges[first:last], steps[first:last] = [step.edge], [step]
+
+    def crossing(self, state: str, prob: mpq) -> Step:
+        """The step whose edge bounds W(state, prob): the first to reach `prob`, or the last to stay below it."""
+        curve, steps = self.curves(state), self.steps[state]
+        edge = curve.first_reaching(prob) if self.is_lower else curve.last_below(prob)
+        i = bisect_left(steps, prob, key=lambda step: step.height) - (not self.is_lower)
+        if 0 <= i < len(steps) and (self.edges[state][i] < edge if self.is_lower else self.edges[state][i] > edge):
+            return steps[i]
+        return Step(None, edge, prob, False)
+
+    def to_json(self, states: Iterable[str], used: Iterable[Step]) -> Json:
+        """The curves, with the used steps and all that they depend on."""
+        needed = Staircases(self.curves, self.is_lower)
+        seen: set[Step] = set()
+        stack = list(used)
+        while stack:
+            if (step := stack.pop()).state is not None and step not in seen:
+                seen.add(step)
+                needed.add(step)
+                stack += step.reasons
+        return {state: self.curves(state).to_json(needed._spans(state)) for state in states}
+
+    def _spans(self, state: str) -> list[Span]:
+        """Where each step beats the curve. It hands over at a lattice point, for which the kernel leaves room."""
+        curve, edges, spans = self.curves(state), self.edges[state], []
+        for i, (edge, step) in enumerate(zip(edges, self.steps[state], strict=True)):
+            if self.is_lower and step.height > curve.at(edge):
+                spans.append(
+                    (edge, min([curve.first_reaching(step.height), *edges[i + 1 : i + 2]]), step.height, step.action)
+                )
+            elif not self.is_lower and step.height < curve.at(edge, from_left=True):
+                spans.append(
+                    (
+                        max([curve.last_below(step.height, or_equal=True), *edges[max(i - 1, 0) : i]]),
+                        edge,
+                        step.height,
+                        "",
+                    )
+                )
+        return spans

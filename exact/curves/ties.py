@@ -1,0 +1,68 @@
+"""What happens at exactly W1, where all jumps of Val come from.
+
+Every jump lies at a wealth from which finitely many steps lead to exactly W1 of a state whose Val jumps to 1 there.
+"""
+
+from collections import defaultdict
+from functools import cached_property
+
+from ..fixed_points.bounds import Vectors
+from ..model import Model
+
+
+class Ties:
+    def __init__(self, model: Model, vectors: Vectors) -> None:
+        # For each surely winning action at W1: the next states that it reaches with nothing to spare, and whether
+        # it has no other outcome.
+        self.sure: dict[tuple[str, str], tuple[set[str], bool]] = {}
+        for state, table in model.actions.items():
+            grown = model.interest * vectors.W1[state]
+            for action, outcomes in table.items():
+                spare = [(t, grown + g - vectors.W1[t]) for t, _, g in outcomes]
+                if all(amount >= 0 for _, amount in spare):
+                    self.sure[state, action] = {t for t, amount in spare if not amount}, not any(a for _, a in spare)
+        self.states = model.states
+
+    @cached_property
+    def jumping(self) -> set[str]:
+        """The states where Val is below 1 just before W1: no sure strategy almost surely gets something to spare."""
+        smooth = set(self.states)
+        while True:
+            before: defaultdict[str, list[str]] = defaultdict(list)
+            stack = []
+            for (state, _), (tied, only_ties) in self.sure.items():
+                if tied <= smooth:
+                    stack += [] if only_ties else [state]
+                    for target in tied:
+                        before[target].append(state)
+            escaping: set[str] = set()
+            while stack:
+                if (state := stack.pop()) not in escaping:
+                    escaping.add(state)
+                    stack += before[state]
+            if escaping == smooth:
+                return set(self.states) - smooth
+            smooth = escaping
+
+    @cached_property
+    def components(self) -> dict[str, dict[str, set[str]]]:
+        """The maximal end components at W1. Each state maps to its component: the members, with their inner actions.
+
+        A run can circle in one for ever, so backups alone never lower an upper bound just before W1.
+        """
+        inner = {key: tied for key, (tied, only_ties) in self.sure.items() if only_ties}
+        if not inner:
+            return {}
+        import networkx
+
+        while True:
+            graph = networkx.DiGraph([(state, target) for (state, _), tied in inner.items() for target in tied])
+            label = {s: k for k, members in enumerate(networkx.strongly_connected_components(graph)) for s in members}
+            kept = {key: tied for key, tied in inner.items() if all(label[t] == label[key[0]] for t in tied)}
+            if len(kept) == len(inner):
+                break
+            inner = kept
+        found: defaultdict[int, dict[str, set[str]]] = defaultdict(dict)
+        for state, action in inner:
+            found[label[state]].setdefault(state, set()).add(action)
+        return {state: component for component in found.values() for state in component}

@@ -1,0 +1,134 @@
+"""Exact optimal values of a system v(i) = max over options of (constant + sum of coefficient * v(j)).
+
+Coefficients are non-negative, and every choice of options must give a system with one solution: a discounted one,
+or one that every run leaves.
+"""
+
+import heapq
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from gmpy2 import mpq
+
+from ..budget import Budget
+
+SPARSE_FILL = 12  # An unknown is eliminated by hand while that touches at most this many coefficients.
+
+
+class Option(NamedTuple):
+    constant: mpq
+    coefficients: dict[int, mpq]
+
+
+def components(options: list[list[Option]]) -> Iterator[list[int]]:
+    """The strongly connected components, each after all that it depends on."""
+    import networkx
+
+    graph = networkx.DiGraph()
+    graph.add_nodes_from(range(len(options)))
+    graph.add_edges_from((i, j) for i, each in enumerate(options) for option in each for j in option.coefficients)
+    condensed = networkx.condensation(graph)
+    for node in reversed(list(networkx.topological_sort(condensed))):
+        yield sorted(condensed.nodes[node]["members"])
+
+
+def maximise(options: list[list[Option]], budget: Budget) -> tuple[list[mpq], list[int]]:
+    """The values, and for each unknown an option that attains its value. Policy iteration, one component at a time."""
+    values: dict[int, mpq] = {}
+    chosen = [0] * len(options)
+    for members in components(options):
+        local = {i: [_substitute(option, values) for option in options[i]] for i in members}
+        policy = _float_policy(local) if len(members) > 20 else dict.fromkeys(members, 0)
+        while True:
+            budget.insist()
+            solution = solve({i: local[i][k] for i, k in policy.items()})
+            worth = {i: [_substitute(option, solution).constant for option in local[i]] for i in members}
+            better = {i: each.index(max(each)) for i, each in worth.items() if max(each) > solution[i]}
+            if not better:
+                break
+            policy |= better
+        values |= solution
+        for i, k in policy.items():
+            chosen[i] = k
+    return [values[i] for i in range(len(options))], chosen
+
+
+def _substitute(option: Option, known: dict[int, mpq]) -> Option:
+    constant = option.constant + sum(c * known[j] for j, c in option.coefficients.items() if j in known)
+    return Option(constant, {j: c for j, c in option.coefficients.items() if j not in known})
+
+
+def _float_policy(options: dict[int, list[Option]]) -> dict[int, int]:
+    """A guess by value iteration, which leaves few exact rounds."""
+    import numpy as np
+
+    index = {i: k for k, i in enumerate(options)}
+    flat = [option for each in options.values() for option in each]
+    scale = max(abs(option.constant) for option in flat) or 1
+    constants = np.array([float(option.constant / scale) for option in flat])
+    entries = [(k, index[j], float(c)) for k, option in enumerate(flat) for j, c in option.coefficients.items()]
+    rows, columns, coefficients = map(np.array, zip(*entries, strict=True))
+    first = np.cumsum([0] + [len(each) for each in options.values()])
+    values = np.zeros(len(options))
+    for _ in range(2000):
+        worth = constants + np.bincount(rows, coefficients * values[columns], len(flat))
+        previous, values = values, np.maximum.reduceat(worth, first[:-1])
+        if np.abs(values - previous).max() < 1e-15:
+            break
+    return {i: int(worth[first[k] : first[k + 1]].argmax()) for i, k in index.items()}
+
+
+def solve(equations: dict[int, Option]) -> dict[int, mpq]:
+    """Solve v(i) = constant + sum of coefficient * v(j). Chains and cycles are eliminated; flint gets the dense rest."""
+    constant = {i: equation.constant for i, equation in equations.items()}
+    row = {i: dict(equation.coefficients) for i, equation in equations.items()}
+    readers: dict[int, set[int]] = {i: set() for i in row}
+    for i, coefficients in row.items():
+        for j in coefficients:
+            readers[j].add(i)
+
+    def fill(i: int) -> int:
+        return len(row[i]) * len(readers[i])
+
+    eliminated: list[tuple[int, Option]] = []
+    queue = sorted((fill(i), i) for i in row)
+    while queue and queue[0][0] <= SPARSE_FILL:
+        _, i = heapq.heappop(queue)
+        if i not in row or fill(i) > SPARSE_FILL:
+            continue
+        coefficients = row.pop(i)
+        stay = 1 - coefficients.pop(i, 0)
+        solved = Option(constant.pop(i) / stay, {j: c / stay for j, c in coefficients.items()})
+        eliminated.append((i, solved))
+        users = readers.pop(i) - {i}
+        for reader in users:
+            factor = row[reader].pop(i)
+            constant[reader] += factor * solved.constant
+            for j, c in solved.coefficients.items():
+                row[reader][j] = row[reader].get(j, 0) + factor * c
+        for j in coefficients:
+            readers[j].discard(i)
+            readers[j] |= users
+        for j in users | coefficients.keys():
+            heapq.heappush(queue, (fill(j), j))
+
+    values = _solve_dense(constant, row) if row else {}
+    for i, solved in reversed(eliminated):
+        values[i] = _substitute(solved, values).constant
+    return values
+
+
+def _solve_dense(constant: dict[int, mpq], row: dict[int, dict[int, mpq]]) -> dict[int, mpq]:
+    from flint import fmpq, fmpq_mat
+
+    def converted(number: mpq) -> fmpq:
+        return fmpq(int(number.numerator), int(number.denominator))
+
+    index = {i: k for k, i in enumerate(row)}
+    matrix = fmpq_mat(len(row), len(row))
+    for i, k in index.items():
+        matrix[k, k] = 1
+        for j, c in row[i].items():
+            matrix[k, index[j]] -= converted(c)
+    solution = matrix.solve(fmpq_mat(len(row), 1, [converted(constant[i]) for i in row]))
+    return {i: mpq(int(solution[k, 0].p), int(solution[k, 0].q)) for i, k in index.items()}
