@@ -1,0 +1,115 @@
+"""The commands game and sure."""
+
+import json
+import os
+
+import click
+
+from .. import games, qualitative
+from ..certificate import model_json
+from ..errors import InputError, show
+from ..files import check_writable, write_file
+from ..games.solving import METHODS
+from ..model import Model
+from ..numbers import plain
+from .output import columns, rate
+from .queries import model_argument, state_option
+from .run import Run, command, query_command
+
+
+@command("certificate", "budget")
+@click.argument("path", metavar="GAME")
+@click.option("--discount", metavar="D", help="Instead of the file's discount: 0.9, 9/10 or 'sqrt(9/10)'.")
+@click.option("--method", type=click.Choice(METHODS), help="Strategy iteration (the default), or value iteration.")
+@click.option("--mean-payoff", is_flag=True, help="Find long-run average rewards instead, by way of a solvency MDP.")
+@click.option("--save-model", metavar="FILE", help="Also write the game as a solvency MDP, in JSON.")
+@click.option("--encoding", metavar="NAME", help="The file's encoding, if it is not Unicode.")
+def game(
+    run: Run,
+    path: str,
+    discount: str | None,
+    method: str | None,
+    mean_payoff: bool,
+    save_model: str | None,
+    encoding: str | None,
+) -> None:
+    """Exact values and optimal strategies of a discounted game.
+
+    Player 1 maximises, and player 2 minimises, D r0 + D^2 r1 + ... GAME is a JSON file such as
+
+    \b
+    {"discount": "9/10", "states": {
+      "a": {"player": 1, "moves": {"a": 1, "b": 5}},
+      "b": {"player": 2, "moves": {"a": 0, "b": 2}}}}
+    """
+    if mean_payoff and (discount is not None or method is not None):
+        raise InputError("--mean-payoff chooses its own discount and method, so leave out --discount and --method.")
+    if save_model is not None:
+        check_writable(save_model)
+    files = [os.path.realpath(name) for name in (path, save_model, run.options["certificate"]) if name]
+    if len(set(files)) < len(files):
+        raise InputError("The game, --save-model and --certificate need different files: one would overwrite another.")
+    given = games.load(path, discount, encoding=encoding)
+    run.warn(*given.notes)
+    found: games.Solution | games.MeanPayoff
+    model: Model | None
+    with run.working() as budget:
+        if mean_payoff:
+            found = games.mean_payoff(given, time_limit=budget)
+            model, text = found.model, _mean_payoffs(given, found)
+        else:
+            model = None if save_model is None else games.to_model(given)
+            found = games.solve(given, method=method or "strategy", time_limit=budget)
+            text = _values(given, found)
+    run.finish(found.to_json(), text, found.certificate)
+    if save_model is not None and model is not None:
+        write_file(save_model, json.dumps(model_json(model)) + "\n")
+
+
+@query_command
+@model_argument
+@state_option
+@click.option("--wealth", metavar="X", required=True, help="The wealth to start with; negative for debt.")
+def sure(run: Run, path: str, state: str | None, wealth: str) -> None:
+    """Can wealth X stay solvent with probability 1? Yes or no, with a witness.
+
+    The exit code is 0 for either answer.
+    """
+    model = run.model(path)
+    policy = run.policy(model)
+    with run.working() as budget:
+        found = qualitative.sure(model, state, wealth, policy=policy, time_limit=budget)
+    if found.answer:
+        meaning = "These actions stay solvent whatever their outcomes."
+        table = columns([("state", "action"), *((show(s), show(a)) for s, a in found.strategy.items())])
+    else:
+        meaning = "Whatever the actions, these outcomes lead to bankruptcy."
+        rows = [
+            (show(s), show(action), show(target), plain(gain))
+            for s, replies in found.opponent.items()
+            for action, (target, gain) in replies.items()
+        ]
+        table = columns([("state", "action", "next state", "gain"), *rows])
+    lines = [f"{found}. {meaning}", table, rate(model)]
+    lines += [] if policy is None else ["The answer holds under the given policy."]
+    run.finish(found.to_json(), "\n".join(lines), found.certificate)
+
+
+def _values(game: games.Game, found: games.Solution) -> str:
+    rows = [("state", "player", "move", "value", "")]
+    for state, value in found.value.items():
+        within = "in [{}, {}]".format(*value.decimals()) if value.b or "/" in str(value) else ""
+        rows.append((show(state), str(game.player[state]), show(found.move[state]), str(value), within))
+    legend = f"Player 1 maximises and player 2 minimises. Discount {game.discount}; the first reward is discounted too."
+    return f"{columns(rows)}\n{legend}"
+
+
+def _mean_payoffs(game: games.Game, found: games.MeanPayoff) -> str:
+    rows = [(show(s), str(game.player[s]), show(found.move[s]), plain(value)) for s, value in found.value.items()]
+    lines = [
+        columns([("state", "player", "move", "mean payoff"), *rows]),
+        "Player 1 maximises and player 2 minimises.",
+        f"Found through the game with discount {found.discounted.discount},"
+        f" as a solvency MDP with interest factor {plain(found.model.interest)}.",
+    ]
+    return "\n".join(lines)

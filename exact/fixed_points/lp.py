@@ -1,0 +1,102 @@
+"""The paper's linear programs, with one constraint for each outcome (s, a, t, g):
+
+    L maximises Σ x(s) subject to x(s) <= (x(t) - g) / rho;    U minimises Σ x(s) subject to x(s) >= (x(t) - g) / rho.
+
+Any choice of one outcome in each state is a feasible basis of the dual, so the simplex method needs no first phase.
+W1 is no linear program, but it is U once the best action is fixed in each state.
+"""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from gmpy2 import mpq
+
+from ..budget import Budget
+from ..certificate import Json
+from ..model import Model, Outcome
+from .bounds import Vectors
+from .simplex import Constraint, maximise
+
+__all__ = ["Solution", "bounds_by_lp", "solve_lower", "solve_upper"]
+
+FLOAT_BASIS_FROM = 30  # With fewer states, importing numpy costs more than the pivots that it saves.
+
+
+class Solution(NamedTuple):
+    """The optimal x, and for each state the basic constraint's action, next state, gain and dual weight."""
+
+    primal: dict[str, mpq]
+    dual: dict[str, tuple[str, str, mpq, mpq]]
+
+    def to_json(self) -> Json:
+        return {
+            "primal": {state: str(number) for state, number in self.primal.items()},
+            "dual": {state: [str(entry) for entry in row] for state, row in self.dual.items()},
+        }
+
+
+def bounds_by_lp(model: Model, budget: Budget) -> tuple[Vectors, Json]:
+    """L, W1 and U from linear programs alone, and the proof that holds the solutions for L and U."""
+    budget.progress("solving the linear programs for L and U")
+    low, high = solve_lower(model, budget), solve_upper(model, budget)
+    budget.progress("solving linear programs for W1")
+    sure, action = _improve_actions(model, high.primal, budget)
+    return Vectors(low.primal, sure, high.primal, action), {"lp": {"L": low.to_json(), "U": high.to_json()}}
+
+
+def solve_lower(model: Model, budget: Budget | None = None) -> Solution:
+    """The program for L."""
+    return _solve(model, 1, budget or Budget())
+
+
+def solve_upper(model: Model, budget: Budget | None = None) -> Solution:
+    """The program for U. In a Markov chain U is W1."""
+    return _solve(model, -1, budget or Budget())
+
+
+def _solve(model: Model, sense: int, budget: Budget, fixed: Mapping[str, str] | None = None) -> Solution:
+    """Maximise Σ sense·x(s) subject to sense·(x(s) - x(t) / rho) <= -sense·g / rho, for all or the `fixed` actions."""
+    rho, index = model.interest, {state: i for i, state in enumerate(model.states)}
+    constraints: list[Constraint] = []
+    labels: list[tuple[str, str, str, mpq]] = []
+    first, edges = [], []
+    for state, table in model.actions.items():
+        tightest = _tightest(table if fixed is None else {fixed[state]: table[fixed[state]]}, sense)
+        first.append(len(constraints))
+        edges.append([(index[target], gain) for target, (_, gain) in tightest.items()])
+        for target, (action, gain) in tightest.items():
+            row = {index[target]: -sense / rho}
+            row[index[state]] = row.get(index[state], mpq(0)) + sense
+            constraints.append(Constraint(row, -sense * gain / rho))
+            labels.append((state, action, target, gain))
+    if len(index) >= FLOAT_BASIS_FROM:
+        from .float_basis import float_basis
+
+        first = float_basis(edges, rho, sense)
+    primal, weights, basis = maximise([mpq(sense)] * len(index), constraints, first, budget)
+    # Every state needs net weight 1, so a basis has exactly one constraint of each.
+    dual = {labels[i][0]: (*labels[i][1:], weight) for i, weight in zip(basis, weights, strict=True)}
+    return Solution(dict(zip(index, primal, strict=True)), dual)
+
+
+def _tightest(table: Mapping[str, tuple[Outcome, ...]], sense: int) -> dict[str, tuple[str, mpq]]:
+    """Constraints with the same next state differ only in their bound, so one of them implies the others."""
+    kept: dict[str, tuple[str, mpq]] = {}
+    for action, outcomes in table.items():
+        for target, _, gain in outcomes:
+            if target not in kept or sense * gain > sense * kept[target][1]:
+                kept[target] = action, gain
+    return kept
+
+
+def _improve_actions(model: Model, value: dict[str, mpq], budget: Budget) -> tuple[dict[str, mpq], dict[str, str]]:
+    """From U downwards: fix the actions that need least wealth, and solve their program for U, until nothing falls."""
+    while True:
+        needs = {
+            state: {action: max(value[t] - g for t, _, g in outcomes) for action, outcomes in table.items()}
+            for state, table in model.actions.items()
+        }
+        action = {state: min(need, key=need.__getitem__) for state, need in needs.items()}
+        if all(needs[state][action[state]] == model.interest * value[state] for state in needs):
+            return value, action
+        value = _solve(model, -1, budget, action).primal

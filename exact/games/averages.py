@@ -1,0 +1,95 @@
+"""Mean-payoff games, solved through a discounted game and a solvency MDP: the link that the paper's abstract draws.
+
+As the discount d tends to 1, a state's r0 + d r1 + d² r2 + ... is mean / (1 - d) + bias + o(1). So from some d on, the
+optimal moves are optimal for the mean and, among those, for the bias. These two numbers are the proof.
+"""
+
+from gmpy2 import lcm, mpq
+
+from proofs_check.rationals import digits
+
+from ..budget import Budget
+from ..certificate import Certificate, Json
+from ..errors import enforce
+from ..numbers import Number
+from ..queries import bounds
+from ..results import Bounds
+from .game import Game, certify_game, require_game
+from .reductions import to_model
+
+
+class MeanPayoff:
+    """For each state the long-run average reward, `value`, and an optimal `move`.
+
+    They were found through the `discounted` game, and through the `bounds` of the `model` made from that.
+    """
+
+    def __init__(self, certificate: Certificate, discounted: Game, bounds: Bounds) -> None:
+        self.certificate = certificate
+        self.notes = certificate.notes
+        self.value = {state: mpq(row["value"][0]) for state, row in certificate.claim["states"].items()}
+        self.move: dict[str, str] = {state: row["move"] for state, row in certificate.claim["states"].items()}
+        self.discounted, self.model, self.bounds = discounted, bounds.certificate.model, bounds
+
+    def to_json(self) -> Json:
+        states = {state: {"mean_payoff": str(self.value[state]), "move": move} for state, move in self.move.items()}
+        return {"states": states, "notes": list(self.notes)}
+
+    def __repr__(self) -> str:
+        return f"<MeanPayoff of a game of {len(self.value)} states>"
+
+
+def mean_payoff(game: Game, *, time_limit: Number | Budget | None = None) -> MeanPayoff:
+    """The exact mean-payoff values of a game, whose own discount plays no part.
+
+    >>> found = mean_payoff(Game({"a": {"player": 1, "moves": {"a": 1, "b": 5}}, "b": {"player": 2, "moves": ["a"]}}))
+    >>> print(found.value["a"], found.move["a"], found.discounted.discount)
+    5/2 b 0.99375
+    """
+    require_game(game)
+    budget = Budget.of(time_limit)
+    rewards = [reward for moves in game.moves.values() for reward in moves.values()]
+    largest = max(map(abs, rewards)) * lcm(*{reward.denominator for reward in rewards}) or mpq(1)
+    gap = 1 / (4 * len(game.moves) ** 3 * largest)  # Zwick and Paterson's 1 - d. It settles the means.
+    while True:
+        enforce("digits", digits(int(gap.denominator)), "The discount that settles the mean payoffs")
+        discounted = game.with_discount(1 - gap)
+        found = bounds(to_model(discounted), time_limit=budget)
+        move = _optimal_moves(discounted, {state: -need for state, need in found.W1.items()})
+        value = _means_and_biases(game, move)
+        if all(value[state] == _best(game, state, value) for state in value):
+            rows = {state: {"value": list(map(str, value[state])), "move": move[state]} for state in game.moves}
+            return MeanPayoff(certify_game(game, "mean_payoff", rows), discounted, found)
+        gap **= 2  # The biases can need a discount still closer to 1.
+
+
+def _optimal_moves(game: Game, value: dict[str, mpq]) -> dict[str, str]:
+    """From the values of the model's states. Any others are player 2's, and move only to those."""
+    move = {}
+    for state in sorted(game.moves, key=value.__contains__):
+        worth = {target: reward + value[target] for target, reward in game.moves[state].items()}
+        move[state] = (max if game.player[state] == 1 else min)(worth, key=worth.__getitem__)
+        value[state] = game.discount.a * worth[move[state]]
+    return move
+
+
+def _means_and_biases(game: Game, move: dict[str, str]) -> dict[str, tuple[mpq, mpq]]:
+    """Under the moves, bias(s) = reward - mean + bias(next state), and the biases on a cycle sum to 0."""
+    value: dict[str, tuple[mpq, mpq]] = {}
+    for state in move:
+        path: dict[str, mpq] = {}
+        while state not in value and state not in path:
+            path[state], state = game.moves[state][move[state]], move[state]
+        if state not in value:
+            cycle = list(path.values())[list(path).index(state) :]
+            mean = sum(cycle) / len(cycle)
+            value[state] = mean, -sum(k * (reward - mean) for k, reward in enumerate(cycle)) / len(cycle)
+        for earlier in reversed(path):
+            mean, bias = value[move[earlier]]
+            value[earlier] = mean, path[earlier] - mean + bias
+    return value
+
+
+def _best(game: Game, state: str, value: dict[str, tuple[mpq, mpq]]) -> tuple[mpq, mpq]:
+    worths = [(value[t][0], reward - value[t][0] + value[t][1]) for t, reward in game.moves[state].items()]
+    return max(worths) if game.player[state] == 1 else min(worths)
