@@ -12,6 +12,7 @@ from proofs_check import limits
 from .budget import Budget, OutOfBudget
 from .certificate import Certificate
 from .errors import InputError
+from .expectation import Means, mean
 from .formats import load
 from .model import Model
 from .queries import bounds, threshold, value, var, wealth
@@ -23,6 +24,7 @@ __all__ = [
     "Budget",
     "Certificate",
     "InputError",
+    "Means",
     "Model",
     "OutOfBudget",
     "Result",
@@ -30,6 +32,7 @@ __all__ = [
     "bounds",
     "limits",
     "load",
+    "mean",
     "threshold",
     "value",
     "var",
