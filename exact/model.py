@@ -5,20 +5,29 @@ An outcome (state, action, next state, probability, gain) takes wealth x to ``in
 
 from __future__ import annotations
 
+import gc
+import html
 import numbers
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
+from contextlib import contextmanager
 from functools import cached_property
+from itertools import islice
 from types import MappingProxyType
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from gmpy2 import mpq, mpz
 
 from proofs_check.model import model_hash
+from proofs_check.sizes import limit
 
 from .errors import InputError, enforce, show
-from .numbers import Number, interest_factor, plain, rational
+from .numbers import Number, brief, interest_factor, plain, rational, sketch
 
 RESCALE_WITHIN = mpq(1, 10**5)
+FIVE_ENTRIES = "an outcome has five entries: state, action, next state, probability and gain."
+_ROWS_IN_HTML = 20
 
 
 class Outcome(NamedTuple):
@@ -45,7 +54,8 @@ class Model:
     """A solvency MDP, or equally a discounted MDP with discount 1/interest.
 
     Each row is ``(state, action, next state, probability, gain)``. Rows with probability 0 are dropped and repeated
-    rows add up. Every repair is listed in `notes`, and refused if `strict`.
+    rows add up. Every repair is listed in `notes`, and refused if `strict`. `states` may list states that no row
+    mentions.
 
     >>> coin = Model([("s", "toss", "s", "1/2", 1), ("s", "toss", "s", "1/2", -1)], interest="5%")
     >>> coin
@@ -65,19 +75,23 @@ class Model:
         discount: Number | None = None,
         initial: str | int | None = None,
         strict: bool = False,
+        states: Iterable[str | int] = (),
         notes: Iterable[str] = (),
         source: str | None = None,
     ) -> None:
         rate = interest_factor(interest, discount)
         builder = _Builder(source, strict)
-        actions = builder.build(rows)
-        self._fill(actions, rate, None, (*notes, *builder.notes))
+        with _no_collection():
+            # A reader learns its states and notes as it yields the rows, so they are read afterwards.
+            actions = builder.build(rows, states)
+            self._fill(actions, rate, None, (*notes, *builder.notes))
         if initial is not None:
             self.__dict__["initial"] = self.state(initial)
 
     def _fill(self, actions: Actions, interest: mpq | None, initial: str | None, notes: tuple[str, ...]) -> None:
-        frozen = MappingProxyType({state: MappingProxyType(dict(table)) for state, table in actions.items()})
-        self.__dict__.update(actions=frozen, _interest=interest, initial=initial, notes=notes)
+        if not isinstance(actions, MappingProxyType):
+            actions = MappingProxyType({state: MappingProxyType(dict(table)) for state, table in actions.items()})
+        self.__dict__.update(actions=actions, _interest=interest, initial=initial, notes=notes)
 
     @classmethod
     def _derived(cls, actions: Actions, interest: mpq | None, initial: str | None, notes: tuple[str, ...]) -> Model:
@@ -86,8 +100,98 @@ class Model:
         model._fill(actions, interest, initial, notes)
         return model
 
+    @staticmethod
+    def from_arrays(
+        transitions: Any,
+        rewards: Any,
+        interest: Number | None = None,
+        *,
+        discount: Number | None = None,
+        layout: Literal["action-first", "state-first"] | None = None,
+        initial: int | None = None,
+        costs: bool = False,
+        strict: bool = False,
+    ) -> Model:
+        """From pymdptoolbox's arrays, dense or sparse: transitions (A, S, S), and rewards (S,), (S, A) or (A, S, S).
+
+        Transitions may also be (S, A, S), or (S, S) for a chain. With as many states as actions, give the `layout`.
+        """
+        from .formats.arrays import read_arrays
+
+        return read_arrays(transitions, rewards, layout).model(interest, discount, strict, costs, initial)
+
+    @staticmethod
+    def from_quantecon(
+        program: Any,
+        interest: Number | None = None,
+        *,
+        discount: Number | None = None,
+        initial: int | None = None,
+        strict: bool = False,
+    ) -> Model:
+        """From a ``DiscreteDP`` in either form. Its beta is the discount, unless a rate is given."""
+        from .formats.arrays import read_quantecon
+
+        return read_quantecon(program).model(interest, discount, strict, initial=initial)
+
+    @staticmethod
+    def from_gymnasium(
+        environment: Any,
+        interest: Number | None = None,
+        *,
+        discount: Number | None = None,
+        initial: str | int | None = None,
+        strict: bool = False,
+    ) -> Model:
+        """From a toy-text environment, or its table ``P``. Nothing is earned after a terminated transition."""
+        from .formats.objects import read_gymnasium
+
+        return read_gymnasium(environment).model(interest, discount, strict, initial=initial)
+
+    @staticmethod
+    def from_dataframe(
+        frame: Any,
+        interest: Number | None = None,
+        *,
+        discount: Number | None = None,
+        initial: str | int | None = None,
+        reward: str | None = None,
+        idoutcome: str | int | None = None,
+        costs: bool = False,
+        strict: bool = False,
+    ) -> Model:
+        """From a pandas data frame with the columns of a CSV model."""
+        from .formats.objects import read_dataframe
+
+        return read_dataframe(frame, reward, idoutcome).model(interest, discount, strict, costs, initial)
+
+    @staticmethod
+    def from_networkx(
+        graph: Any,
+        interest: Number | None = None,
+        *,
+        discount: Number | None = None,
+        initial: str | int | None = None,
+        reward: str | None = None,
+        costs: bool = False,
+        strict: bool = False,
+    ) -> Model:
+        """From a directed graph with an edge for each outcome, and the attributes action, probability and gain."""
+        from .formats.objects import read_networkx
+
+        return read_networkx(graph, reward).model(interest, discount, strict, costs, initial)
+
+    def to_networkx(self) -> Any:
+        """A ``MultiDiGraph`` from which `from_networkx` gets this model back."""
+        from .formats.objects import as_networkx
+
+        return as_networkx(self)
+
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError("A model is immutable; with_interest gives a copy with another rate.")
+
+    def __delattr__(self, name: str) -> None:
+        raise AttributeError("A model is immutable.")
 
     def __reduce__(self) -> tuple[Any, ...]:
         actions = {state: dict(table) for state, table in self.actions.items()}
@@ -102,6 +206,24 @@ class Model:
     def __repr__(self) -> str:
         rate = f"interest {plain(self.interest)}" if self.has_interest else "no interest"
         return f"<Model: {_count(len(self.states), 'state')}, {_count(self.size, 'outcome')}, {rate}>"
+
+    def _repr_html_(self) -> str:
+        def tag(name: str, text: str) -> str:
+            return f"<{name}>{html.escape(text)}</{name}>"
+
+        header = "".join(tag("th", title) for title in ("state", "action", "next state", "probability", "gain"))
+        rows = [
+            "".join(tag("td", cell) for cell in (*names, brief(probability), brief(gain)))
+            for *names, probability, gain in islice(self.rows(), _ROWS_IN_HTML)
+        ]
+        caption = repr(self)[1:-1] + ("" if self.initial is None else f", initial state {self.initial}")
+        more = [f"And {_count(self.size - len(rows), 'more outcome')}."] if self.size > len(rows) else []
+        table = "".join(f"<tr>{row}</tr>" for row in (header, *rows))
+        below = "".join(tag("p", text) for text in (*more, *self.notes))
+        # The classes keep a notebook from reading $...$ in a name as mathematics.
+        return (
+            f'<div class="tex2jax_ignore mathjax_ignore"><table>{tag("caption", caption)}{table}</table>{below}</div>'
+        )
 
     @property
     def has_interest(self) -> bool:
@@ -142,6 +264,9 @@ class Model:
     def with_interest(self, interest: Number | None = None, *, discount: Number | None = None) -> Model:
         return Model._derived(self.actions, interest_factor(interest, discount), self.initial, self.notes)
 
+    def with_initial(self, state: str | int | None) -> Model:
+        return Model._derived(self.actions, self._interest, None if state is None else self.state(state), self.notes)
+
     def state(self, name: str | int | None) -> str:
         """The state that a user means: the named one, or else the initial or only one."""
         if name is None:
@@ -173,7 +298,9 @@ def as_name(value: Any, what: str) -> str:
         return str(value)
     if isinstance(value, numbers.Integral) and not isinstance(value, bool):
         return str(mpz(int(value)))
-    raise InputError(f"{what} must be named by text or an integer, not {repr(value)[:60]}.")
+    if isinstance(value, str):
+        raise InputError(f"{what} is empty.")
+    raise InputError(f"{what} must be named by text or an integer, not {sketch(value)}.")
 
 
 def listing(names: Sequence[str], most: int = 8) -> str:
@@ -189,6 +316,28 @@ def _count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+@contextmanager
+def _no_collection() -> Iterator[None]:
+    """A table holds no cycles, and searching millions of new tuples for them would double the time."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
+class _Choice:
+    """The outcomes of one action so far, and the lines that they span."""
+
+    __slots__ = ("first", "last", "outcomes")
+
+    def __init__(self, line: int) -> None:
+        self.first = self.last = line
+        self.outcomes: list[Outcome] = []
+
+
 class _Builder:
     """Turns rows into a valid table, and records what it had to repair."""
 
@@ -196,87 +345,118 @@ class _Builder:
         self.source, self.strict = source, strict
         self.notes: list[str] = []
         self.unit = "row"
+        self.rescaled: list[tuple[mpq, str, str]] = []
 
     def error(self, lines: Sequence[int], cause: str) -> InputError:
         place = [self.source] if self.source else []
-        if lines:
+        if any(lines):
             place.append(span(self.unit, lines))
         return InputError(f"{', '.join(place)}: {cause}" if place else cause[0].upper() + cause[1:])
 
-    def build(self, rows: Iterable[Sequence[Any]]) -> Actions:
-        raw: dict[str, dict[str, list[tuple[str, mpq, mpq, int]]]] = {}
-        targets: dict[str, int] = {}
-        if isinstance(rows, str) or not isinstance(rows, Iterable):
+    def build(self, rows: Iterable[Sequence[Any]], states: Iterable[str | int]) -> Actions:
+        if isinstance(rows, str | bytes) or not isinstance(rows, Iterable):
             raise InputError("A model is made from rows of outcomes. To read a file, use exact.load.")
+        if hasattr(rows, "columns"):
+            raise InputError("A model is made from rows of outcomes. For a data frame, use Model.from_dataframe.")
+        choices, targets = self.gather(rows)
+        if not choices:
+            raise self.error([], "the model has no outcomes.")
+        actions = {
+            state: {action: self.distribution(state, action, choice) for action, choice in choices.pop(state).items()}
+            for state in list(choices)
+        }
+        if self.rescaled:
+            total, state, action = max(self.rescaled, key=lambda entry: abs(entry[0] - 1))
+            self.notes.append(
+                f"Rescaled the probabilities of {_count(len(self.rescaled), 'action')} to sum to 1."
+                f" Furthest off was state {show(state)}, action {show(action)}, with sum {brief(total)}."
+            )
+        for name in states:
+            targets.setdefault(as_name(name, "A state"), 0)
+        self.absorb(actions, targets)
+        return actions
+
+    def gather(self, rows: Iterable[Sequence[Any]]) -> tuple[dict[str, dict[str, _Choice]], dict[str, int]]:
+        """The rows by state and action, and the line on which each next state first appears."""
+        choices: dict[str, dict[str, _Choice]] = {}
+        targets: dict[str, int] = {}
+        most = limit("states")
         for number, row in enumerate(rows, 1):
             state, action, target, probability, gain, line = self.parse(row, number)
-            if state not in raw:
-                raw[state] = {}
-                enforce("states", len(raw), self.source or "The model")
-            raw[state].setdefault(action, []).append((target, probability, gain, line))
+            table = choices.get(state)
+            if table is None:
+                table = choices[state] = {}
+            choice = table.get(action)
+            if choice is None:
+                choice = table[action] = _Choice(line)
+            choice.last = line
             if probability:
+                choice.outcomes.append(Outcome(target, probability, gain))
                 targets.setdefault(target, line)
-        if not raw:
-            raise self.error([], "the model has no outcomes.")
-
-        rescaled: list[tuple[mpq, str, str]] = []
-        actions = {
-            state: {action: self.distribution(state, action, entries, rescaled) for action, entries in table.items()}
-            for state, table in raw.items()
-        }
-        if rescaled:
-            total, state, action = max(rescaled, key=lambda entry: abs(entry[0] - 1))
-            self.notes.append(
-                f"Rescaled the probabilities of {_count(len(rescaled), 'action')} to sum to 1."
-                f" Furthest off was state {show(state)}, action {show(action)}, with sum {plain(total)}."
-            )
-        self.absorb(actions, targets)
-        enforce("states", len(actions), self.source or "The model")
-        return actions
+            if len(choices) > most or len(targets) > most:
+                enforce("states", most + 1, self.source or "The model")
+        return choices, targets
 
     def parse(self, row: Sequence[Any], line: int) -> tuple[str, str, str, mpq, mpq, int]:
         if isinstance(row, Row):
-            self.unit, line = "line", row.line
+            self.unit = "line"
+            state, action, target, probability, gain, line = row
+            exact = type(probability) is type(gain) is mpq and probability >= 0
+            if exact and type(state) is type(action) is type(target) is str and state and action and target:
+                return row
             row = row[:5]
         try:
-            if isinstance(row, str | bytes | Mapping) or not hasattr(row, "__len__") or len(row) != 5:
-                raise InputError("an outcome has five entries: state, action, next state, probability and gain.")
+            if isinstance(row, str | bytes | Mapping | Set) or not hasattr(row, "__len__") or len(row) != 5:
+                raise InputError(FIVE_ENTRIES)
             state, action, target, probability, gain = row
+            names = as_name(state, "the state"), as_name(action, "the action"), as_name(target, "the next state")
             probability = rational(probability, "the probability")
             if probability < 0:
-                raise InputError(f"the probability {plain(probability)} is negative.")
-            names = as_name(state, "the state"), as_name(action, "the action"), as_name(target, "the next state")
+                raise InputError(f"the probability {brief(probability)} is negative.")
             return *names, probability, rational(gain, "the gain"), line
         except InputError as error:
             raise self.error([line], str(error)) from None
 
-    def distribution(
-        self, state: str, action: str, entries: list[tuple[str, mpq, mpq, int]], rescaled: list[tuple[mpq, str, str]]
-    ) -> tuple[Outcome, ...]:
-        merged: dict[tuple[str, mpq], mpq] = {}
-        for target, probability, gain, _ in entries:
-            if probability:
+    def distribution(self, state: str, action: str, choice: _Choice) -> tuple[Outcome, ...]:
+        outcomes = choice.outcomes
+        if len(outcomes) == 1 and outcomes[0].probability == 1:
+            return tuple(outcomes)
+        total = mpq(0)
+        for start in range(0, len(outcomes), 16):
+            total = sum([outcome[1] for outcome in outcomes[start : start + 16]], total)
+            if start:  # Unlike denominators multiply, and each addition would be slower than the last.
+                enforce(
+                    "digits", total.denominator.num_digits(), f"{self.source or 'The model'}: a sum of probabilities"
+                )
+        if len({outcome[0] for outcome in outcomes}) < len(outcomes):
+            merged: dict[tuple[str, mpq], mpq] = {}
+            for target, probability, gain in outcomes:
                 merged[target, gain] = merged.get((target, gain), 0) + probability
-        total = sum(merged.values(), mpq(0))
-        if total != 1:
-            cause = f"the probabilities of state {show(state)}, action {show(action)} sum to {plain(total)}, not 1."
-            close = abs(total - 1) <= RESCALE_WITHIN
-            if self.strict or not close:
-                hint = " Without --strict they are rescaled." if close else ""
-                raise self.error([entry[3] for entry in entries], cause + hint)
-            rescaled.append((total, state, action))
-            merged = {key: probability / total for key, probability in merged.items()}
-        return tuple(Outcome(target, probability, gain) for (target, gain), probability in merged.items())
+            outcomes = [Outcome(target, probability, gain) for (target, gain), probability in merged.items()]
+        if total == 1:
+            return tuple(outcomes)
+        close = abs(total - 1) <= RESCALE_WITHIN
+        if self.strict or not close:
+            cause = f"the probabilities of state {show(state)}, action {show(action)} sum to {brief(total)}, not 1."
+            if close:
+                cause += " Without --strict they are rescaled."
+            elif total == 100:
+                cause += " If they are percentages, write them with %."
+            raise self.error([choice.first, choice.last], cause)
+        self.rescaled.append((total, state, action))
+        return tuple([Outcome(target, probability / total, gain) for target, probability, gain in outcomes])
 
     def absorb(self, actions: dict[str, dict[str, tuple[Outcome, ...]]], targets: dict[str, int]) -> None:
-        """Make the states with no action absorbing, unless one looks like a slip of the shift key."""
+        """Make the states with no action absorbing, unless one looks like another spelling of some other state."""
         idle = [state for state in targets if state not in actions]
-        spellings = {state.casefold(): state for state in actions} if idle else {}
+        enforce("states", len(actions) + len(idle), self.source or "The model")
+        spellings = {_loosely(state): state for state in actions} if idle else {}
         for state in idle:
             cause = f"state {show(state)} has no action"
-            twin = spellings.setdefault(state.casefold(), state)
+            twin = spellings.setdefault(_loosely(state), state)
             if twin != state:
-                raise self.error([targets[state]], f"{cause}, and differs from {show(twin)} only in letter case.")
+                how = "letter case" if twin.casefold() == state.casefold() else "how it is spelled"
+                raise self.error([targets[state]], f"{cause}, and differs from {show(twin)} only in {how}.")
             if self.strict:
                 raise self.error([targets[state]], f"{cause}. Without --strict it becomes absorbing with gain 0.")
             actions[state] = {"stay": (Outcome(state, mpq(1), mpq(0)),)}
@@ -284,3 +464,12 @@ class _Builder:
             self.notes.append(
                 f"Made {_count(len(idle), 'state')} with no action absorbing, with gain 0: {listing(idle)}."
             )
+
+
+def _loosely(name: str) -> str:
+    """A name without what is easily overlooked: case, the encoding of accents, invisible characters, 1.0 for 1."""
+    if not name.isascii():
+        name = "".join(c for c in unicodedata.normalize("NFC", name) if unicodedata.category(c) != "Cf")
+    name = " ".join(name.casefold().split())
+    whole = re.fullmatch(r"([0-9]++)(?:[.,]0++)?", name)
+    return whole[1].lstrip("0") or "0" if whole else name

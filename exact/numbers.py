@@ -6,13 +6,17 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any, Literal, TypeAlias
 
-from gmpy2 import mpq, mpz
+from gmpy2 import mpq, mpz, powmod
+
+from proofs_check.sizes import limit
 
 from .errors import InputError, enforce, show
 
 Number: TypeAlias = str | int | float | Fraction | Decimal | mpq
 
-_DECIMAL = re.compile(r"([+-]?)([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?[0-9]+))?")
+_DECIMAL = re.compile(r"([+-]?)([0-9]*+)(?:\.([0-9]*+))?(?:[eE]([+-]?[0-9]++))?")
+_SIMPLE = re.compile(r"-?[0-9]+(?:\.[0-9]+|/[1-9][0-9]*)?")
+_DATE = re.compile(r"[0-9]+-[^\W\d]{3}|[^\W\d]{3}-[0-9]+|[0-9]+([-/.])[0-9]+\1[0-9]+(?: [0-9:]+)?")
 _SIGNS = str.maketrans({"−": "-", "–": "-"})
 
 
@@ -24,8 +28,10 @@ def rational(value: Any, what: str = "a number") -> mpq:
     """
     if isinstance(value, mpq):
         return value
+    if type(value) is str and len(value) <= limit("digits") and _SIMPLE.fullmatch(value):
+        return mpq(value)
     if isinstance(value, bool) or not isinstance(value, str | Decimal | numbers.Real):
-        raise InputError(f"{what} must be a number, not {repr(value)[:60]}.")
+        raise InputError(f"{what} must be a number, not {sketch(value)}.")
     if isinstance(value, numbers.Rational):
         return mpq(int(value.numerator), int(value.denominator))
     text = str(value).strip().translate(_SIGNS)
@@ -34,7 +40,8 @@ def rational(value: Any, what: str = "a number") -> mpq:
     divisor = _decimal(bottom.strip(), what) if slash else 1
     if result is None or not divisor:
         found = f"is {show(text[:60])}" if text else "is empty"
-        raise InputError(f"{what} {found}, but must be a finite number such as 0.25, 1/4 or 25%.")
+        hint = " A spreadsheet may have taken it for a date." if _DATE.fullmatch(text[:60]) else ""
+        raise InputError(f"{what} {found}, but must be a finite number such as 0.25, 1/4 or 25%.{hint}")
     return result / divisor / (100 if text.endswith("%") else 1)
 
 
@@ -43,10 +50,19 @@ def _decimal(text: str, what: str) -> mpq | None:
     if not match or not (match[2] or match[3]):
         return None
     sign, whole, fraction, exponent = match.groups("")
-    shift = mpz(exponent.lstrip("+") or 0)
+    enforce("digits", len(exponent), what)
+    shift = mpz(exponent.lstrip("+") or "0", 10)
     enforce("digits", len(whole) + len(fraction) + abs(shift), what)
     magnitude = mpz(whole + fraction, 10) * mpq(10) ** int(shift - len(fraction))
     return -magnitude if sign == "-" else magnitude
+
+
+def sketch(value: object) -> str:
+    """A short ``repr`` for a message."""
+    try:
+        return repr(value)[:60]
+    except (ValueError, RecursionError):  # It holds an integer too long to print, or is nested too deeply.
+        return f"a {type(value).__name__}"
 
 
 def positive(value: Any, what: str) -> mpq:
@@ -106,7 +122,7 @@ def decimal(number: mpq, places: int, rounding: Literal["down", "up"]) -> str:
     >>> decimal(mpq(-40, 3), 3, "down"), decimal(mpq(-40, 3), 3, "up")
     ('-13.334', '-13.333')
     """
-    scaled = mpz((floor if rounding == "down" else ceil)(number * 10**places))
+    scaled = mpz((floor if rounding == "down" else ceil)(number * mpz(10) ** places))
     digits = str(abs(scaled)).rjust(places + 1, "0")
     whole, fraction = digits[: len(digits) - places], digits[len(digits) - places :].rstrip("0")
     return ("-" if scaled < 0 else "") + whole + ("." + fraction if fraction else "")
@@ -118,12 +134,29 @@ def plain(number: mpq) -> str:
     >>> plain(mpq(-729, 100)), plain(mpq(20, 3))
     ('-7.29', '20/3')
     """
-    places = int(number.denominator).bit_length()
-    if pow(10, places, int(number.denominator)) == 0:
+    if number.denominator == 1:
+        return str(number)
+    places = number.denominator.bit_length()
+    if powmod(10, places, number.denominator) == 0:
         text = decimal(number, places, "down")
         if len(text) <= len(str(number)) + 4:
             return text
     return str(number)
+
+
+def brief(number: mpq) -> str:
+    """The number for a message: itself if that is short, and otherwise its leading digits.
+
+    >>> brief(mpq(9, 10)), brief(mpq(1, 3) + mpq(1, 10**70)), brief(mpq(10) ** 99 / 3)
+    ('0.9', 'about 0.33333333333333333333', 'about 3.3333333333333333333e98')
+    """
+    text = plain(number)
+    if len(text) <= 60:
+        return text
+    power = magnitude(abs(number))
+    if abs(power) < 10:
+        return f"about {decimal(number, 20, 'down')}"
+    return f"about {decimal(number / mpq(10) ** power, 19, 'down')}e{power}"
 
 
 def outward(lower: mpq, upper: mpq) -> tuple[str, str]:

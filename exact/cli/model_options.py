@@ -4,16 +4,37 @@ from typing import Any
 
 import click
 
-from ..formats import load
+from ..formats import FORMATS, load
 from ..model import Model
 
 OPTIONS = [
     click.Option(["--interest"], metavar="R", help="The interest factor: 5%, 1.05 and 21/20 are the same."),
     click.Option(["--discount"], metavar="B", help="The discount factor, 1/R: 0.9 or 90%."),
     click.Option(["--strict"], is_flag=True, help="Refuse a model that needs a repair."),
+    click.Option(["--costs"], is_flag=True, help="The model's rewards are costs: negate them."),
+    click.Option(["--reward"], metavar="NAME", help="The reward structure or column, if there are several."),
+    click.Option(["--idoutcome"], metavar="N", help="The model to take from a table that holds several."),
+    click.Option(["--const"], multiple=True, metavar="NAME=V", help="Define a constant of a PRISM or JANI model."),
+    click.Option(["--valuations"], is_flag=True, help="Name a model checker's states by their variables: x=1,y=0."),
+    click.Option(
+        ["--model-format"],
+        type=click.Choice(list(FORMATS), case_sensitive=False),
+        metavar="F",
+        help=f"One of {', '.join(FORMATS)}.  [default: by name or content]",
+    ),
+    click.Option(["--encoding"], metavar="NAME", help="The model's encoding.  [default: UTF-8, UTF-16 or cp1252]"),
+    *(
+        click.Option([f"--{kind}"], metavar="FILE", help=f"The {what} of a .tra model.  [default: found by name]")
+        for kind, what in (
+            ("srew", "state rewards"),
+            ("trew", "transition rewards"),
+            ("lab", "labels"),
+            ("sta", "states"),
+        )
+    ),
 ]
 
 
 def read_model(path: str, options: dict[str, Any]) -> Model:
-    """`options` holds the value of each of `OPTIONS`, by name."""
-    return load(path, **options)
+    """`options` holds the values of `OPTIONS`, by name. Any may be left out."""
+    return load(path, **{"format" if name == "model_format" else name: value for name, value in options.items()})

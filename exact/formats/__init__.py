@@ -1,30 +1,139 @@
 """One reader for each format. A reader yields rows, and validation stays in the model."""
 
-import csv
-import json
+import dataclasses
 import os
+import re
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import PurePath
+from typing import Any, NamedTuple
 
+from ..errors import InputError, show
 from ..examples import example_path
-from ..model import Model, Row
-from ..numbers import Number
+from ..files import write_file
+from ..model import Model
+from ..numbers import Number, interest_factor, sketch
+from .drn import format_drn, read_drn
+from .json_model import format_json, read_json
+from .outcomes import format_csv, read_csv
+from .prism import read_tra
+from .reading import Options, Reading
+from .source import PathLike, Source, read_source
+from .storm import read_jani, read_prism
+
+__all__ = ["load", "save"]
+
+
+class Format(NamedTuple):
+    title: str
+    extensions: tuple[str, ...]
+    read: Callable[[Source, Options], Reading]
+    options: tuple[str, ...] = ()
+    """What it takes besides strict, encoding and reward."""
+
+
+FORMATS = {
+    "csv": Format("a table", (".csv", ".tsv", ".tab"), read_csv, ("idoutcome",)),
+    "json": Format("JSON", (".json",), read_json),
+    "drn": Format("DRN", (".drn",), read_drn, ("valuations",)),
+    "tra": Format("a .tra file", (".tra",), read_tra, ("valuations", "srew", "trew", "lab", "sta")),
+    "prism": Format("the PRISM language", (".prism", ".nm", ".pm", ".sm", ".ma"), read_prism, ("valuations", "const")),
+    "jani": Format("JANI", (".jani",), read_jani, ("valuations", "const")),
+}
+WRITERS = {"csv": format_csv, "json": format_json, "drn": format_drn}
+
+_COMPANIONS = (".srew", ".trew", ".rews", ".rewt", ".rew", ".lab", ".sta")
+_FIRST_LINE = r"\A(?:\s*+(?:#|//).*+)*+\s*+"
+_SIGNS = {
+    "jani": r'(?s)\A\s*+\{.*"jani-version"',
+    "json": r"\A\s*+(?:\{|\[\s*+[\[{\]])",
+    "drn": _FIRST_LINE + r"@(?:type|value_type|parameters|reward_models|nr_states)\b",
+    "prism": r"(?m)^[ \t]*+module[ \t]++\w|\bendmodule\b",
+    "tra": _FIRST_LINE + r"(?i:[0-9]++(?: ++[0-9]++){1,3}|mdp|dtmc|ctmc|ctmdp|ma) *+\n\s*+[0-9]",
+}
 
 
 def load(
-    path: str | os.PathLike[str],
+    path: PathLike,
     interest: Number | None = None,
     *,
     discount: Number | None = None,
     strict: bool = False,
+    costs: bool = False,
+    reward: str | None = None,
+    idoutcome: str | int | None = None,
+    const: str | Sequence[str] | Mapping[str, Any] | None = None,
+    valuations: bool = False,
+    format: str | None = None,
+    encoding: str | None = None,
+    srew: PathLike | None = None,
+    trew: PathLike | None = None,
+    lab: PathLike | None = None,
+    sta: PathLike | None = None,
 ) -> Model:
-    """Read a model from a CSV or JSON file, or ``example:NAME``. A given rate overrides the file's."""
-    name = os.fspath(path)
-    if name.startswith("example:"):
-        name = str(example_path(name.removeprefix("example:")))
-    with open(name, newline="", encoding="utf-8") as file:
-        if not name.endswith(".json"):
-            rows = [Row(*row, line) for line, row in enumerate(csv.reader(file), 1) if line > 1]  # type: ignore
-            return Model(rows, interest, discount=discount, strict=strict, source=name)
-        data = json.load(file, parse_float=str)
-    if interest is None and discount is None:
-        interest, discount = data.get("interest"), data.get("discount")
-    return Model(data["outcomes"], interest, discount=discount, initial=data.get("initial"), strict=strict, source=name)
+    """Read a model from a file, from standard input for ``-``, or from ``example:NAME``.
+
+    A given rate overrides the file's. `costs` negates the rewards. `reward` picks a reward structure or column, and
+    `idoutcome` one model of a table that holds several. `const` defines constants, as in ``"N=5"`` or ``{"N": 5}``.
+    `valuations` names the states of a model checker's file by their variables. `format` is csv, json, drn, tra, prism
+    or jani, and by default follows from the name or the content. `srew`, `trew`, `lab` and `sta` go with a .tra file.
+
+    >>> load("example:running", discount="0.9")
+    <Model: 3 states, 5 outcomes, interest 10/9>
+    """
+    rate = interest_factor(interest, discount)
+    if format is not None and format not in FORMATS:
+        raise InputError(f"The format is one of {', '.join(FORMATS)}, not {sketch(format)}.")
+    if isinstance(path, str | PurePath) and str(path).startswith("example:"):
+        path = example_path(str(path).removeprefix("example:"))
+    source = read_source(path, encoding)
+    kind = FORMATS[format or _recognise(source)]
+    name = None if reward is None else str(reward)
+    options = Options(strict, encoding, name, idoutcome, const or None, valuations, srew, trew, lab, sta)
+    for option in dataclasses.fields(options):
+        if (
+            option.name not in ("strict", "encoding", "reward", *kind.options)
+            and getattr(options, option.name) is not option.default
+        ):
+            raise source.error(None, f"--{option.name} does not apply to {kind.title}.")
+    return kind.read(source, options).model(rate, None, strict, costs)
+
+
+def _extension(path: PathLike) -> str:
+    return PurePath(os.fsdecode(path).lower().removesuffix(".gz")).suffix
+
+
+def _recognise(source: Source) -> str:
+    extension = _extension(source.path or "")
+    if extension in _COMPANIONS:
+        raise source.error(None, "this file goes with a .tra file. Give that one as the model.")
+    named = next((name for name, kind in FORMATS.items() if extension in kind.extensions), None)
+    if named not in (None, "json"):
+        return named
+    head = source.data[: 2**16].decode(errors="ignore").replace("\r\n", "\n").replace("\r", "\n")
+    shown = next((name for name, sign in _SIGNS.items() if re.search(sign, head)), "csv")
+    return shown if named is None or shown == "jani" else named
+
+
+def spell(model: Model, path: PathLike, format: str | None) -> tuple[str, list[str]]:
+    """The text that `save` writes, and its notes."""
+    kind = format or _extension(path)[1:]
+    if kind not in WRITERS:
+        raise InputError(
+            f"Cannot tell how to write {show(os.fsdecode(path))}. End its name in .csv, .json or .drn, or give --to."
+        )
+    text, notes = WRITERS[kind](model)
+    try:
+        text.encode()
+    except UnicodeEncodeError as error:
+        raise InputError(f"A name holds {text[error.start]!r}, which is no character and cannot be written.") from None
+    return text, notes
+
+
+def save(model: Model, path: PathLike, *, format: str | None = None) -> list[str]:
+    """Write a model as csv, json or drn, by default as its name says, and gzipped if that ends in ``.gz``.
+
+    `load` gets every name and number back. The notes returned say what else the format cannot hold.
+    """
+    text, notes = spell(model, path, format)
+    write_file(path, text)
+    return notes

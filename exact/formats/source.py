@@ -8,6 +8,7 @@ import re
 import sys
 import zlib
 from collections.abc import Iterator
+from pathlib import Path
 from typing import TypeAlias
 
 from proofs_check.sizes import limit
@@ -40,8 +41,8 @@ _UTF8_LETTER = re.compile(rb"[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}")
 class Source:
     """The text of a file, and its `name` for messages. `notes` lists what had to be assumed."""
 
-    def __init__(self, name: str, data: bytes, encoding: str | None = None) -> None:
-        self.name = name
+    def __init__(self, name: str, data: bytes, encoding: str | None = None, path: Path | None = None) -> None:
+        self.name, self.path = name, path
         self.notes: list[str] = []
         for magic, kind in _NOT_TEXT.items():
             if data.startswith(magic):
@@ -56,11 +57,8 @@ class Source:
         """Each line with its number and its line end, whichever kind that is."""
         return enumerate(io.TextIOWrapper(io.BytesIO(self.data), "utf-8", newline=""), 1)
 
-    def place(self, line: int | None) -> str:
-        return self.name if line is None else f"{self.name}, line {line}"
-
     def error(self, line: int | None, cause: str) -> InputError:
-        return InputError(f"{self.place(line)}: {cause}")
+        return InputError(f"{self.name}: {cause}" if line is None else f"{self.name}, line {line}: {cause}")
 
     def _as_utf8(self, data: bytes, given: str | None) -> bytes:
         marked = next((encoding for mark, encoding in _MARKS.items() if data.startswith(mark)), None)
@@ -71,7 +69,7 @@ class Source:
             return data.decode(encoding).encode()
         except UnicodeDecodeError as error:
             if encoding == "utf-8" and not (marked or given or _UTF8_LETTER.search(data)):
-                self.notes.append(f"Read {self.name} as Windows-1252. If names look wrong, give --encoding.")
+                self.notes.append("Read the file as Windows-1252. If names look wrong, give --encoding.")
                 return self._as_utf8(data, "windows-1252")
             line = data.count(b"\n", 0, error.start) + 1
             advice = "Save the file as UTF-8, or name its encoding with --encoding."
@@ -112,7 +110,7 @@ def read_source(path: PathLike, encoding: str | None = None) -> Source:
         raise InputError(f"{name}: the gzip file is damaged or cut short.") from None
     except (OSError, ValueError) as error:
         raise InputError(f"Cannot read {name}: {getattr(error, 'strerror', None) or error}.") from None
-    return Source(name, data, encoding)
+    return Source(name, data, encoding, None if spelled == "-" else Path(spelled))
 
 
 def _at_most(file: io.BufferedIOBase, most: int) -> bytes:

@@ -16,7 +16,9 @@ from typing import Any, NamedTuple
 
 from gmpy2 import mpq
 
-from ..errors import InputError, show
+from proofs_check.sizes import limit
+
+from ..errors import InputError, enforce, show
 from ..files import write_file
 from ..model import listing
 from ..numbers import plain, rational
@@ -63,10 +65,16 @@ class Record:
 
     def numeral(self, name: str) -> str:
         """A number as text with a decimal point, for arguments such as the interest ``5%``. It may be empty."""
-        return self.table.numeral(self[name], self.line, f"the {name}")
+        try:
+            return self.table.with_point(self[name], f"the {name}")
+        except InputError as error:
+            raise self.error(str(error)) from None
 
     def number(self, name: str) -> mpq:
-        return self.table.number(self[name], self.line, f"the {name}")
+        try:
+            return self.table.parse(self[name], f"the {name}")
+        except InputError as error:
+            raise self.error(str(error)) from None
 
     def error(self, cause: str) -> InputError:
         return self.table.source.error(self.line, cause)
@@ -77,15 +85,17 @@ class Table:
 
     ``name in table`` says whether it has a column. `notes` lists what was assumed or skipped, and is complete once
     the rows have been read. `unknown` lists the headers that match no column. `names` are cells known to be data,
-    even if they start like a comment.
+    even if they start like a comment. If several headers match a column in `repeatable`, the caller chooses.
     """
 
-    def __init__(self, source: Source, columns: Sequence[Column], names: Collection[str] = ()) -> None:
+    def __init__(
+        self, source: Source, columns: Sequence[Column], names: Collection[str] = (), repeatable: Collection[str] = ()
+    ) -> None:
         self.source, self.columns, self._names = source, columns, names
         self.notes = list(source.notes)
         self.header_line, self.separator, self.header = self._find_header()
         try:
-            self.positions, self.unknown = match_columns(self.header, columns)
+            self.positions, self.unknown = match_columns(self.header, columns, repeatable)
         except InputError as error:
             raise source.error(self.header_line, str(error)) from None
         self._numeric = [self.positions[c.name] for c in columns if c.number and c.name in self]
@@ -116,18 +126,32 @@ class Table:
             if cells != header:  # Files that were joined repeat it.
                 yield line, cells
 
-    def numeral(self, cell: str, line: int, what: str) -> str:
+    def with_point(self, cell: str, what: str) -> str:
+        """A number spelled with a decimal point. 1,234 and 1.234 are read only if the file's others settle them."""
+        if cell.isascii() and cell.lstrip("-").isdigit():
+            return cell
         mark = doubtful_mark(cell)
         if (mark == "," and self._marks != {","}) or (mark == "." and "," in self._marks):
-            raise self.source.error(line, str(two_ways(cell, what)))
+            raise two_ways(cell, what)
         return with_point(cell)
 
-    def number(self, cell: str, line: int, what: str) -> mpq:
-        numeral = self.numeral(cell, line, what)
-        try:
-            return rational(numeral, what)
-        except InputError as error:
-            raise self.source.error(line, str(error)) from None
+    def parse(self, cell: str, what: str) -> mpq:
+        return rational(self.with_point(cell, what), what)
+
+    def limit_distinct(self, position: int, name: str) -> None:
+        """Enforce a limit on the different cells of a column, in a fraction of the time that the rows would take."""
+        most, data = limit(name), self.source.data
+        if data.count(b"\n") <= most or self._row_names or self.separator == " " or b'"' in data:
+            return
+        gap = re.escape(self.separator.encode())
+        cell = re.compile(rb"\n(?![ \t]*+[#/])(?:[^%b\n]*+%b){%d} *+([^%b\s]++)" % (gap, gap, position, gap))
+        seen: set[bytes] = set()
+        start = 0
+        while start < len(data):
+            end = data.find(b"\n", start + 2**20) % (len(data) + 1)
+            seen.update(cell.findall(data, start, end))
+            start = end
+            enforce(name, len(seen) - self.header_line, self.source.name)
 
     @cached_property
     def _marks(self) -> set[str | None]:
@@ -140,7 +164,7 @@ class Table:
 
     def _find_header(self) -> tuple[int, str, list[str]]:
         """The first line that names every required column. One that looks like a comment is the last resort."""
-        wanted = {_key(name): column.name for column in self.columns for name in (column.name, *column.synonyms)}
+        wanted = {header_key(name): column.name for column in self.columns for name in (column.name, *column.synonyms)}
         required = [column.name for column in self.columns if column.required]
         lines = list(islice(((n, text) for n, text in self.source.lines() if not text.isspace()), _TITLE_LINES))
         if not lines:
@@ -152,7 +176,7 @@ class Table:
                 here = []
                 for separator in separators:
                     cells = _split_line(text[:100_000].lstrip("#") if separator == " " else text[:100_000], separator)
-                    found = {wanted[key] for key in map(_key, cells) if key in wanted}
+                    found = {wanted[key] for key in map(header_key, cells) if key in wanted}
                     here.append((len(found), line, separator, cells, [name for name in required if name not in found]))
                 count, _, separator, cells, missing = best = max(here, key=lambda reading: reading[0])
                 if count and not missing and (separator != " " or 2 * count > len(cells)):
@@ -215,7 +239,7 @@ class Table:
         return bool(seen)
 
 
-def _key(header: str) -> str:
+def header_key(header: str) -> str:
     """A header without case, spaces and punctuation. A prime stays, for it tells s' from s."""
     return re.sub(r"[^\w']|_", "", header.casefold().replace("’", "'").replace("′", "'")).lstrip("'")
 
@@ -249,16 +273,18 @@ def _lacks(name: str, columns: Sequence[Column], header: Sequence[str]) -> str:
     return f"the header lacks the column {name}{others}; it has {listing([cell[:40] for cell in header])}."
 
 
-def match_columns(header: Sequence[str], columns: Sequence[Column]) -> tuple[dict[str, int], list[str]]:
+def match_columns(
+    header: Sequence[str], columns: Sequence[Column], repeatable: Collection[str] = ()
+) -> tuple[dict[str, int], list[str]]:
     """The position of each column that is there, and the headers that are neither a column nor an index."""
-    wanted = {_key(name): column.name for column in columns for name in (column.name, *column.synonyms)}
+    wanted = {header_key(name): column.name for column in columns for name in (column.name, *column.synonyms)}
     positions: dict[str, int] = {}
     unknown = []
     for position, cell in enumerate(header):
-        name = wanted.get(_key(cell))
+        name = wanted.get(header_key(cell))
         if name is None:
-            unknown += [] if _INDEX.fullmatch(_key(cell)) else [cell]
-        elif positions.setdefault(name, position) != position:
+            unknown += [] if _INDEX.fullmatch(header_key(cell)) else [cell]
+        elif positions.setdefault(name, position) != position and name not in repeatable:
             raise InputError(f"the columns {show(header[positions[name]])} and {show(cell)} both give the {name}.")
     for column in columns:
         if column.required and column.name not in positions:

@@ -1,0 +1,147 @@
+"""Models held in arrays, as pymdptoolbox and QuantEcon hold them. States and actions are named by their indices."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError, enforce
+from ..model import Row
+from ..numbers import interest_factor, rational, sketch
+from .reading import Reading
+
+
+def _is_sparse(value: Any) -> bool:
+    return hasattr(value, "tocsr")
+
+
+def _dense(value: Any, what: str) -> Any:
+    """An array of the numbers as they were given. A list never becomes floats, which would round its integers."""
+    if _is_sparse(value):
+        return value.toarray()
+    try:
+        return (
+            np.array(value, dtype=object)
+            if isinstance(value, list | tuple) and not _of_arrays(value)
+            else np.asarray(value)
+        )
+    except (TypeError, ValueError):
+        raise InputError(f"The {what} must be an array, or a list of matrices of one shape.") from None
+
+
+def _of_arrays(values: Any) -> bool:
+    return any(isinstance(value, np.ndarray) for value in values)
+
+
+def _stack(value: Any, what: str) -> tuple[Any, tuple[int, ...]]:
+    """An array or a list of sparse matrices, and its shape."""
+    if isinstance(value, np.ndarray) and value.dtype == object and value.ndim == 1:
+        value = list(value)  # pymdptoolbox keeps one matrix for each action in such an array.
+    if _is_sparse(value) and value.ndim == 2:
+        return _rows_form(value), value.shape
+    if isinstance(value, list | tuple) and any(map(_is_sparse, value)):
+        matrices = [_rows_form(matrix) if _is_sparse(matrix) else _dense(matrix, what) for matrix in value]
+        if len({matrix.shape for matrix in matrices}) > 1:
+            raise InputError(f"The {what} must be an array, or a list of matrices of one shape.")
+        return matrices, (len(matrices), *matrices[0].shape)
+    array = _dense(value, what)
+    return array, array.shape
+
+
+def _rows_form(matrix: Any) -> Any:
+    matrix = matrix.tocsr(copy=True)
+    matrix.sum_duplicates()
+    return matrix
+
+
+def _row(matrix: Any, index: int) -> dict[int, Any]:
+    """The entries of a row that are not zero. They stay NumPy's scalars, so a float32 prints as one."""
+    if _is_sparse(matrix):
+        part = slice(matrix.indptr[index], matrix.indptr[index + 1])
+        return dict(zip(matrix.indices[part].tolist(), matrix.data[part], strict=True))
+    columns = np.flatnonzero(matrix[index] != 0)
+    return dict(zip(columns.tolist(), matrix[index][columns], strict=True))
+
+
+def _outcomes(state: int, action: int, probabilities: dict[int, Any], gains: Any) -> Iterator[Row]:
+    """`gains` is one number, or a dict by next state."""
+    place = f"of state {state}, action {action}"
+    shared = None if isinstance(gains, dict) else rational(gains, f"The reward {place}")
+    for target, raw in (probabilities or {state: 0}).items():  # An empty row is then refused for its sum.
+        probability = rational(raw, f"A probability {place}")
+        if probability < 0:
+            raise InputError(f"A probability {place} is negative.")
+        gain = rational(gains.get(target, 0), f"A reward {place}") if shared is None else shared
+        yield Row(str(state), str(action), str(target), probability, gain, 0)
+
+
+def _layout(shape: tuple[int, ...], given: str | None, sparse: bool) -> str:
+    fits = {"action-first": shape[1] == shape[2], "state-first": shape[0] == shape[2] and not sparse}
+    if given is not None and given not in fits:
+        raise InputError(f'The layout is "action-first" or "state-first", not {sketch(given)}.')
+    possible = [name for name, fit in fits.items() if fit and given in (None, name)]
+    if not possible:
+        wanted = {None: "(A, S, S) or (S, A, S)", "action-first": "(A, S, S)", "state-first": "(S, A, S)"}[given]
+        raise InputError(f"The transitions have shape {shape}, but must be {wanted} for S states and A actions.")
+    if len(possible) > 1 and shape[0] > 1:
+        raise InputError(
+            f"With as many states as actions, transitions of shape {shape} can be read in two ways. Give"
+            ' layout="action-first" for P[action, state, next], as in pymdptoolbox, or layout="state-first" for'
+            " P[state, action, next]. Either way, a matrix of rewards is R[state, action]."
+        )
+    return possible[0]
+
+
+def read_arrays(transitions: Any, rewards: Any, layout: str | None) -> Reading:
+    moves, shape = _stack(transitions, "transitions")
+    gains, gain_shape = _stack(rewards, "rewards")
+    by_outcome = gain_shape == shape
+    if len(shape) == 2 and shape[0] == shape[1]:
+        moves, gains = [moves], [gains] if by_outcome else gains
+    elif len(shape) != 3:
+        raise InputError(
+            f"The transitions have shape {shape}, but must be (A, S, S), (S, A, S), or (S, S) for a chain."
+        )
+    elif _layout(shape, layout, isinstance(moves, list)) == "state-first":
+        moves = moves.swapaxes(0, 1)
+        if by_outcome:
+            gains = np.array([_dense(matrix, "rewards") for matrix in gains]).swapaxes(0, 1)
+    size, actions = shape[-1], len(moves)
+    enforce("states", size, "The model")
+    if not by_outcome:
+        if gain_shape not in ((size,), (size, actions)):
+            hint = " Transpose them." if gain_shape == (actions, size) else ""
+            raise InputError(
+                f"The rewards have shape {gain_shape}, but must be {(size,)}, {(size, actions)} or {shape}.{hint}"
+            )
+        gains = _dense(gains, "rewards")
+        gains = np.broadcast_to(gains[:, None] if gains.ndim == 1 else gains, (size, actions))
+
+    def rows() -> Iterator[Row]:
+        for state in range(size):
+            for action in range(actions):
+                gain = _row(gains[action], state) if by_outcome else gains[state, action]
+                yield from _outcomes(state, action, _row(moves[action], state), gain)
+
+    return Reading(None, rows())
+
+
+def read_quantecon(program: Any) -> Reading:
+    if not all(hasattr(program, name) for name in ("R", "Q", "beta", "s_indices", "a_indices")):
+        raise InputError(f"from_quantecon takes a quantecon.markov.DiscreteDP, not {sketch(program)}.")
+    rewards, moves = program.R, _rows_form(program.Q) if _is_sparse(program.Q) else program.Q
+    size = moves.shape[-1]
+    enforce("states", size, "The model")
+    if program.s_indices is None:
+        pairs = list(np.ndindex(rewards.shape))
+        rewards, moves = rewards.reshape(-1), moves.reshape(-1, size)
+    else:
+        pairs = list(zip(program.s_indices.tolist(), program.a_indices.tolist(), strict=True))
+
+    def rows() -> Iterator[Row]:
+        for index, (state, action) in enumerate(pairs):
+            if rewards[index] != -np.inf:
+                yield from _outcomes(state, action, _row(moves, index), rewards[index])
+
+    interest = interest_factor(discount=program.beta) if 0 < program.beta < 1 else None
+    return Reading(None, rows(), interest, states=[str(state) for state in range(size)])

@@ -1,0 +1,134 @@
+"""Models held in other libraries' objects: Gymnasium's tables, data frames and NetworkX graphs."""
+
+import numbers
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from ..errors import InputError, show
+from ..model import Model, Row, as_name
+from ..numbers import brief, interest_factor, rational, sketch
+from .outcomes import Layout, Picker, find_layout, from_record
+from .reading import ONLY_ACTION, Reading
+
+
+def _name(value: Any, what: str) -> str:
+    """As `as_name`, but pandas turns integers into floats, and the nodes of a grid are tuples."""
+    if isinstance(value, numbers.Real) and not isinstance(value, numbers.Integral) and value % 1 == 0:
+        return as_name(int(value), what)  # type: ignore[call-overload]
+    if isinstance(value, tuple):
+        return f"({', '.join(_name(part, what) if not isinstance(part, bool) else str(part) for part in value)})"
+    return as_name(value, what)
+
+
+def _row(state: Any, action: Any, target: Any, probability: Any, gain: Any, place: str) -> Row:
+    try:
+        names = _name(state, "the state"), _name(action, "the action"), _name(target, "the next state")
+        row = Row(*names, rational(probability, "the probability"), rational(gain, "the gain"), 0)
+        if row.probability < 0:
+            raise InputError(f"the probability {brief(row.probability)} is negative.")
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+    return row
+
+
+def _layout(header: list[str], reward: str | None, place: str) -> Layout:
+    try:
+        return find_layout(header, reward)
+    except InputError as error:
+        raise InputError(f"{place}: {str(error).replace('--reward NAME', 'reward=NAME')}") from None
+
+
+def read_gymnasium(environment: Any) -> Reading:
+    environment = getattr(environment, "unwrapped", environment)
+    table = environment if isinstance(environment, Mapping) else getattr(environment, "P", None)
+    if not isinstance(table, Mapping):
+        raise InputError("The environment has no table P. Of Gymnasium's own, FrozenLake, CliffWalking and Taxi have.")
+    try:
+        steps = [
+            (_row(state, action, target, probability, gain, f"P[{state!r}][{action!r}]"), bool(terminated))
+            for state, actions in table.items()
+            for action, outcomes in actions.items()
+            for probability, target, gain, terminated in outcomes or [(0, state, 0, False)]
+        ]
+    except InputError:
+        raise
+    except (AttributeError, TypeError, ValueError):
+        raise InputError("P[state][action] must be a list of (probability, next state, reward, terminated).") from None
+
+    # An episode may end in a state where nothing happens anyway, such as a hole in the lake. Otherwise it ends in ours.
+    reading = Reading(None, states=[_name(state, "A state") for state in table])
+    lively = {row.state for row, _ in steps if row.probability and (row.gain or row.target != row.state)}
+    still = {row.state for row, _ in steps} - lively
+    end = "terminated"
+    while end in reading.states or any(row.target == end for row, _ in steps):
+        end += "'"
+    rows = [row._replace(target=end) if ends and row.target not in still else row for row, ends in steps]
+    if any(row.target == end and row.probability for row in rows):
+        rows.append(Row(end, "stay", end, 1, 0, 0))
+        reading.notes.append(
+            f"Terminated transitions lead to the new state {show(end)}, which is absorbing with gain 0."
+        )
+    reading.rows = rows
+    starts = [state for state, weight in enumerate(getattr(environment, "initial_state_distrib", ())) if weight]
+    reading.initial = starts[0] if len(starts) == 1 else None
+    return reading
+
+
+def read_dataframe(frame: Any, reward: str | None, idoutcome: str | int | None) -> Reading:
+    place = "The data frame"
+    if not hasattr(frame, "columns") or not hasattr(frame, "iloc"):
+        raise InputError(f"from_dataframe takes a pandas DataFrame, not {sketch(frame)}.")
+    if any(name is not None and name not in frame.columns for name in frame.index.names):
+        frame = frame.reset_index(allow_duplicates=True)
+    header = [str(name) for name in frame.columns]
+    layout = _layout(header, reward, place)
+    picker = Picker(place, layout, idoutcome)
+
+    def column(position: int | None) -> Any:
+        """One column at a time keeps each one's type: a whole row would be made of floats."""
+        return [ONLY_ACTION] * len(frame) if position is None else frame.iloc[:, position].array
+
+    def rows() -> Iterator[Row]:
+        for label, *outcome, model in zip(frame.index, *map(column, layout[:6]), strict=True):
+            where = f"{place}, row {label}"
+            if layout.idoutcome is None or picker.keeps(_name(model, f"{where}: the idoutcome")):
+                yield _row(*outcome, where)  # type: ignore[call-arg]
+        picker.finish()
+
+    reading = Reading(place, rows())
+    layout.describe(reading)
+    return reading
+
+
+def read_networkx(graph: Any, reward: str | None) -> Reading:
+    if not hasattr(graph, "is_directed") or not graph.is_directed():
+        raise InputError("from_networkx takes a DiGraph or a MultiDiGraph: an outcome has a direction.")
+    names = [_name(node, "A node") for node in graph]
+    if len(set(names)) < len(names):
+        raise InputError("Two nodes of the graph are spelled alike, as 1 and '1' are, and would become one state.")
+    edges = [({str(key): value for key, value in data.items()}, u, v) for u, v, data in graph.edges(data=True)]
+    header = ["idstatefrom", "idstateto", *{key: None for data, _, _ in edges for key in data}]
+    layout = _layout(header, reward, "The attributes of the edges")
+    if layout.idoutcome is not None:
+        raise InputError("A graph holds one model, so its edges have no idoutcome.")
+    records = ((data | {"idstatefrom": u, "idstateto": v}, f"The edge from {u!r} to {v!r}") for data, u, v in edges)
+    rows = [_row(*from_record(record, header, layout), place) for record, place in records]  # type: ignore[call-arg]
+    about = graph.graph
+    initial = None if about.get("initial") is None else _name(about["initial"], "The initial state")
+    reading = Reading("The graph", rows, interest_factor(about.get("interest"), about.get("discount")), initial, names)
+    layout.describe(reading)
+    return reading
+
+
+def as_networkx(model: Model) -> Any:
+    import networkx
+
+    graph: Any = networkx.MultiDiGraph()
+    if model.has_interest:
+        graph.graph["interest"] = model.interest
+    if model.initial is not None:
+        graph.graph["initial"] = model.initial
+    graph.add_nodes_from(model.states)
+    for state, action, target, probability, gain in model.rows():
+        graph.add_edge(state, target, action=action, probability=probability, gain=gain)
+    return graph

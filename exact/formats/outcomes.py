@@ -1,0 +1,144 @@
+"""A model as a table of outcomes, and the names that people give its columns."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from ..errors import InputError, show
+from ..model import Model, Row, as_name, listing
+from .reading import ONLY_ACTION, Options, Reading, number_reader
+from .source import Source
+from .table import Column, Table, format_table, header_key, match_columns
+
+HEADER = ("idstatefrom", "idaction", "idstateto", "probability", "reward")
+_FROM = ("idstatefrom", "from", "source", "from_state", "state_from", "idstate", "current_state", "src", "s")
+_TO = ("idstateto", "to", "target", "to_state", "state_to", "next", "state_next", "new_state", "successor")
+_STRUCTURE = (
+    Column("state", _FROM),
+    Column("action", ("idaction", "choice", "act", "action_id", "decision", "a"), required=False),
+    Column("next state", (*_TO, "destination", "dest", "dst", "s'", "s_next", "next_s", "s_prime", "sp")),
+    Column("probability", ("prob", "p", "pr", "proba", "probabilities", "transition_probability"), number=True),
+    Column("idoutcome", required=False),
+)
+_REWARD = Column("reward", ("gain", "payoff", "r", "rew", "rewards", "gains"), required=False, number=True)
+_COST = Column("cost", ("costs", "loss"), required=False, number=True)
+
+
+class Layout(NamedTuple):
+    """Where a table keeps each part of an outcome."""
+
+    state: int
+    action: int | None
+    target: int
+    probability: int
+    gain: int
+    idoutcome: int | None
+    costs: bool
+    ignored: list[str]
+
+    def describe(self, reading: Reading) -> None:
+        reading.costs = self.costs
+        if self.ignored:
+            reading.notes.append(f"Ignored these columns: {listing(self.ignored)}.")
+        if self.action is None:
+            reading.advice = "Nothing is named action, so the model was read as a Markov chain."
+
+
+def find_layout(header: Sequence[str], reward: str | None) -> Layout:
+    """`reward` names the column of gains, which is needed if there are several, or if its name is unusual."""
+    positions, unknown = match_columns(header, _STRUCTURE)
+    keys = {cell: header_key(cell) for cell in header}
+    costs = set(map(header_key, (_COST.name, *_COST.synonyms)))
+    usual = costs | set(map(header_key, (_REWARD.name, *_REWARD.synonyms)))
+    gains = [cell for cell in unknown if (keys[cell] in usual if reward is None else keys[cell] == header_key(reward))]
+    if not gains:
+        wanted = "reward (or gain, cost)" if reward is None else show(reward)
+        hint = " Name the column of gains with --reward NAME." if unknown and reward is None else ""
+        raise InputError(f"the header lacks the column {wanted}; it has {listing(header)}.{hint}")
+    if len(gains) > 1:
+        raise InputError(f"the model has several rewards: {listing(gains)}. Pick one with --reward NAME.")
+    return Layout(
+        positions["state"],
+        positions.get("action"),
+        positions["next state"],
+        positions["probability"],
+        header.index(gains[0]),
+        positions.get("idoutcome"),
+        keys[gains[0]] in costs,
+        [cell for cell in unknown if cell != gains[0] and reward is None],
+    )
+
+
+class Picker:
+    """Keeps the rows of one model, where a column idoutcome puts several in a table."""
+
+    def __init__(self, place: str, layout: Layout, wanted: str | int | None) -> None:
+        if wanted is not None and layout.idoutcome is None:
+            raise InputError(f"{place}: --idoutcome is given, but there is no such column.")
+        self.place = place
+        self.wanted = None if wanted is None else as_name(wanted, "The idoutcome")
+        self.seen: dict[str, None] = {}
+
+    def keeps(self, name: str) -> bool:
+        self.seen[name] = None
+        return len(self.seen) == 1 if self.wanted is None else name == self.wanted
+
+    def finish(self) -> None:
+        names = list(self.seen)
+        if self.wanted is None and len(names) > 1:
+            raise InputError(
+                f"{self.place}: the column idoutcome holds {len(names):,} models: {listing(names)}."
+                " Pick one with --idoutcome N."
+            )
+        if self.wanted is not None and self.wanted not in self.seen:
+            raise InputError(f"{self.place}: no row has idoutcome {show(self.wanted)}; there are {listing(names)}.")
+
+
+def read_csv(source: Source, options: Options) -> Reading:
+    gains = [_REWARD, _COST] if options.reward is None else [Column(options.reward, required=False, number=True)]
+    table = Table(source, [*gains, *_STRUCTURE], repeatable={column.name for column in gains})
+    try:
+        layout = find_layout(table.header, options.reward)
+    except InputError as error:
+        raise source.error(table.header_line, str(error)) from None
+    if layout.idoutcome is None:
+        table.limit_distinct(layout.state, "states")
+    reading = Reading(source.name, _rows(table, layout, Picker(source.name, layout, options.idoutcome)))
+    reading.notes = table.notes
+    layout.describe(reading)
+    return reading
+
+
+def _rows(table: Table, layout: Layout, picker: Picker) -> Iterator[Row]:
+    state, action, target, probability, gain, idoutcome = layout[:6]
+    number = number_reader(table.source, table.parse)
+    what = "the cost" if layout.costs else "the reward"
+    names: dict[str, str] = {}  # One string for each state, however many rows lead to it.
+    for line, cells in table.rows():
+        if idoutcome is not None:
+            if not cells[idoutcome]:
+                raise table.source.error(line, "the idoutcome is empty.")
+            if not picker.keeps(cells[idoutcome]):
+                continue
+        yield Row(
+            cells[state],
+            ONLY_ACTION if action is None else cells[action],
+            names.setdefault(cells[target], cells[target]),
+            number(cells[probability], line, "the probability"),
+            number(cells[gain], line, what),
+            line,
+        )
+    picker.finish()
+
+
+def from_record(record: Mapping[Any, Any], header: Sequence[str], layout: Layout) -> tuple[Any, ...]:
+    """The outcome in a record whose keys are the header."""
+    action = ONLY_ACTION if layout.action is None else record.get(header[layout.action])
+    state, *rest = (record.get(header[i]) for i in (layout.state, layout.target, layout.probability, layout.gain))
+    return state, action, *rest
+
+
+def format_csv(model: Model) -> tuple[str, list[str]]:
+    """The text, and what the format cannot hold."""
+    lost = ["the interest"] * model.has_interest + ["the initial state"] * (model.initial is not None)
+    notes = [f"CSV has no place for {' and '.join(lost)}. JSON and DRN have."] if lost else []
+    return format_table(HEADER, model.rows()), notes

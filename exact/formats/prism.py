@@ -1,0 +1,251 @@
+"""PRISM's explicit files, and Storm's dialect of them: a .tra file, with rewards, labels and states beside it."""
+
+import re
+from collections.abc import Iterator
+from itertools import chain, islice
+
+from gmpy2 import mpq
+
+from ..errors import InputError, enforce, show
+from ..model import Row
+from .companions import Companions
+from .reading import (
+    NO_REWARDS,
+    ONLY_ACTION,
+    Options,
+    Reading,
+    content,
+    distinct_names,
+    number_reader,
+    unsupported,
+    whole_number,
+)
+from .source import Source
+
+# A transition is keyed by state, choice and next state. A chain's only choice is 0.
+Key = tuple[int, int, int]
+Entry = tuple[int, int, int, mpq, str, int]
+_ZERO = mpq(0)
+
+
+def read_tra(source: Source, options: Options) -> Reading:
+    reading = Reading(source.name, notes=list(source.notes))
+    chain_only, counts, lines = _header(source)
+    size = counts[0] if counts else None
+    enforce("states", size or 0, source.name)
+    files = Companions(source, options)
+    state_file, transition_file = files.rewards(reading.notes)
+    if not (state_file or transition_file):
+        reading.notes.append(f"{NO_REWARDS} Give their files with --srew and --trew.")
+
+    entries = list(_entries(source, lines, chain_only, size, "the probability"))
+    labels = _labels(source, entries, chain_only)
+    if counts:
+        found = [len(entries)] if chain_only else [sum(map(len, labels.values())), len(entries)]
+        _check_counts(source, counts[1:], found)
+    size = size or 1 + max((max(entry[0], entry[2]) for entry in entries), default=0)
+    enforce("states", size, source.name)
+    state_rewards = _state_rewards(state_file, size, bool(counts), labels) if state_file else {}
+    rewards = _transition_rewards(transition_file, chain_only, size, bool(counts), entries) if transition_file else {}
+
+    names = [str(index) for index in range(size)]
+    if options.valuations or options.sta:
+        valuations = _valuations(files.required("sta"), size)
+        names = valuations if options.valuations else names
+    if (label_file := files.optional("lab")) and len(initial := _initial_states(label_file, size)) == 1:
+        reading.initial = names[initial.pop()]
+    reading.states = [name for index, name in enumerate(names) if index not in labels]
+    reading.advice = "If these are rates, it is a continuous-time model, which cannot be read." if chain_only else ""
+
+    def rows() -> Iterator[Row]:
+        for state, choice, target, probability, _, line in entries:
+            gain = state_rewards.get(state, _ZERO)
+            if (state, choice, target) in rewards:
+                gain += rewards[state, choice, target]
+            yield Row(names[state], labels[state][choice], names[target], probability, gain, line)
+
+    reading.rows = rows()
+    return reading
+
+
+def _header(source: Source) -> tuple[bool, list[int], Iterator[tuple[int, str]]]:
+    """Whether it is a chain, PRISM's counts (none in Storm's dialect), and the remaining lines."""
+    named = re.search(rb"#\s*Transitions \((\w+)\)", source.data[:1000])
+    if named and named[1].upper() not in (b"MDP", b"DTMC"):
+        raise source.error(1, unsupported(named[1].decode()))
+    lines = content(source, "#")
+    line, text = next(lines, (None, ""))
+    if line is None:
+        raise source.error(None, "the file is empty.")
+    fields = text.split(None, 5)
+    if len(fields) == 1 and text.isalpha():
+        if text.upper() not in ("MDP", "DTMC"):
+            raise source.error(line, unsupported(text))
+        return text.upper() == "DTMC", [], lines
+    if not 2 <= len(fields) <= 4 or not "".join(fields).isdigit():
+        cause = "a .tra file starts with the numbers of states, choices and transitions, or with mdp or dtmc."
+        raise source.error(line, cause)
+    if len(fields) == 4:
+        raise source.error(line, f"four counts mean observations, so {unsupported('pomdp')}")
+    return len(fields) == 2, [whole_number(source, field, line, "a count") for field in fields], lines
+
+
+def _entries(
+    source: Source, lines: Iterator[tuple[int, str]], chain_only: bool, size: int | None, what: str
+) -> Iterator[Entry]:
+    """State, choice, next state, value, label and line, from either the usual form or the row form."""
+    number = number_reader(source)
+    width = 3 if chain_only else 4
+    rows_of: dict[int, int] = {}
+    for line, text in lines:
+        if "[" in text and re.search(r"\[[^],]*+,", text[:1000]):
+            raise source.error(line, unsupported("interval"))
+        fields = text.split()
+        state = whole_number(source, fields[0], line, "the state", size)
+        if len(fields) == 1 or ":" in fields[1] or (len(fields) == 2 and not fields[1][0].isdigit()):
+            # The row form: each line is the state's next choice, as in "4 0.6:3 0.4:4 west".
+            choice = rows_of[state] = 0 if chain_only else rows_of.get(state, -1) + 1
+            label = fields.pop() if len(fields) > 1 and ":" not in fields[-1] else ""
+            for pair in fields[1:]:
+                value, target, *_ = *pair.split(":"), ""
+                yield (
+                    state,
+                    choice,
+                    whole_number(source, target, line, "the next state", size),
+                    number(value, line, what),
+                    label,
+                    line,
+                )
+        elif width <= len(fields) <= width + 1:
+            choice = 0 if chain_only else whole_number(source, fields[1], line, "the choice")
+            index = whole_number(source, fields[width - 2], line, "the next state", size)
+            label = fields[width] if len(fields) > width else ""
+            if chain_only and label[:1].isdigit():
+                raise source.error(line, "this line has a choice, as in an MDP, but the model is a chain.")
+            yield state, choice, index, number(fields[width - 1], line, what), label, line
+        else:
+            raise source.error(
+                line, f"expected the state, {'' if chain_only else 'the choice, '}the next state and {what}."
+            )
+
+
+def _labels(source: Source, entries: list[Entry], chain_only: bool) -> dict[int, dict[int, str]]:
+    """The name of each choice of each state."""
+    labels: dict[int, dict[int, str]] = {}
+    for state, choice, _, _, label, line in entries:
+        label = ONLY_ACTION if chain_only else label
+        choices = labels.get(state)
+        if choices is None:
+            choices = labels[state] = {}
+        if choices.setdefault(choice, label) != label:
+            if label and choices[choice]:
+                cause = f"choice {choice} of state {state} is named both {show(choices[choice])} and {show(label)}."
+                raise source.error(line, cause)
+            choices[choice] += label
+    for choices in labels.values():
+        order = sorted(choices)
+        choices.update(zip(order, distinct_names([choices[choice] for choice in order]), strict=True))
+    return labels
+
+
+def _check_counts(source: Source, stated: list[int], found: list[int]) -> None:
+    for noun, promised, actual in zip(("entries", "choices"), reversed(stated), reversed(found), strict=False):
+        if promised != actual:
+            line, _ = next(content(source, "#"))
+            raise source.error(
+                line, f"the header counts {promised:,} {noun}, but the file has {actual:,}. Is it cut short?"
+            )
+
+
+def _reward_lines(source: Source, size: int, counts: int, counted: bool) -> tuple[list[int], Iterator[tuple[int, str]]]:
+    """The stated number of rewards, if any, and their lines.
+
+    No state has the number `size`, which tells a line of counts from a reward. If the .tra file is `counted`, the
+    counts must be there: those of a smaller model would otherwise pass for a reward.
+    """
+    lines = content(source, "#")
+    first = list(islice(lines, 1))
+    line, text = first[0] if first else (1, "")
+    fields = text.split(None, 4)
+    if len(fields) == counts and fields[0] == str(size):
+        return [whole_number(source, fields[-1], line, "a count")], lines
+    if counted:
+        raise source.error(
+            line, f"expected {counts} counts, starting with the model's {size} states. Is it another model's?"
+        )
+    return [], chain(first, lines)
+
+
+def _state_rewards(source: Source, size: int, counted: bool, labels: dict[int, dict[int, str]]) -> dict[int, mpq]:
+    stated, lines = _reward_lines(source, size, 2, counted)
+    number = number_reader(source)
+    rewards: dict[int, mpq] = {}
+    for line, text in lines:
+        fields = text.split(None, 2)
+        if len(fields) != 2:
+            raise source.error(line, "expected a state and its reward.")
+        state = whole_number(source, fields[0], line, "the state", size)
+        if state in rewards:
+            raise source.error(line, f"state {state} is given a reward twice.")
+        rewards[state] = number(fields[1], line, "the reward")
+        if rewards[state] and state not in labels:
+            raise source.error(line, f"state {state} has a reward but no action.")
+    _check_counts(source, stated, [len(rewards)])
+    return rewards
+
+
+def _transition_rewards(
+    source: Source, chain_only: bool, size: int, counted: bool, entries: list[Entry]
+) -> dict[Key, mpq]:
+    stated, lines = _reward_lines(source, size, 2 if chain_only else 3, counted)
+    transitions = {entry[:3] for entry in entries}
+    rewards: dict[Key, mpq] = {}
+    for state, choice, target, reward, _, line in _entries(source, lines, chain_only, size, "the reward"):
+        key = state, choice, target
+        if key in rewards or key not in transitions:
+            which = f"transition from {state} to {target}" + ("" if chain_only else f" by choice {choice}")
+            raise source.error(line, f"the {which} is given twice." if key in rewards else f"the model has no {which}.")
+        rewards[key] = reward
+    _check_counts(source, stated, [len(rewards)])
+    return rewards
+
+
+def _initial_states(source: Source, size: int) -> set[int]:
+    """PRISM numbers its labels, as in 0="init". Storm declares them between #DECLARATION and #END."""
+    lines = content(source, "#")
+    if source.data.lstrip().startswith(b"#DECLARATION"):
+        end = next((line for line, text in source.lines() if text.strip() == "#END"), None)
+        if end is None:
+            raise source.error(None, "the declaration of labels has no #END.")
+        lines, init = ((line, text) for line, text in lines if line > end), "init"
+    else:
+        line, text = next(lines, (1, ""))
+        numbers = {name: number for number, name in re.findall(r'\b([0-9]++)="([^"]*+)"', text)}
+        if not numbers:
+            raise source.error(line, 'a .lab file starts with its labels, as in 0="init" 1="deadlock".')
+        init = numbers.get("init", "")
+    initial = set()
+    for line, text in lines:
+        state, *labels = text.replace(":", " ").split() or [text]
+        index = whole_number(source, state, line, "the state", size)
+        initial |= {index} if init in labels else set()
+    return initial
+
+
+def _valuations(source: Source, size: int) -> list[str]:
+    """Under the header ``(s,d)``, the line ``7:(7,1)`` names state 7 ``s=7,d=1``."""
+    lines = content(source, "#")
+    variables = next(lines, (1, ""))[1].strip("()").split(",")
+    names: dict[int, str] = {}
+    for line, text in lines:
+        state, _, rest = text.partition(":")
+        values = rest.strip().strip("()").split(",")
+        if len(values) != len(variables):
+            raise source.error(line, "expected a state and a value for each variable, as in 7:(7,1).")
+        name = ",".join(
+            f"{variable.strip()}={value.strip()}" for variable, value in zip(variables, values, strict=True)
+        )
+        names[whole_number(source, state.strip(), line, "the state", size)] = name
+    if len(set(names.values())) != size:
+        raise InputError(f"{source.name}: it does not give each of the {size:,} states values of its own.")
+    return [names[index] for index in range(size)]

@@ -1,0 +1,171 @@
+"""What every reader hands to the model, and the steps that several readers share."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from gmpy2 import mpq
+
+from ..errors import InputError, show
+from ..model import Model, Row, listing
+from ..numbers import Number, interest_factor, rational
+from .source import PathLike, Source
+
+ONLY_ACTION = "0"
+"""The action of a Markov chain, named as Storm names it."""
+
+NO_REWARDS = "The model has no rewards, so every gain is 0."
+
+
+@dataclass(frozen=True)
+class Options:
+    """The arguments of `exact.load` that a reader may need."""
+
+    strict: bool = False
+    encoding: str | None = None
+    reward: str | None = None
+    idoutcome: str | int | None = None
+    const: Any = None
+    valuations: bool = False
+    srew: PathLike | None = None
+    trew: PathLike | None = None
+    lab: PathLike | None = None
+    sta: PathLike | None = None
+
+
+@dataclass
+class Reading:
+    """Rows that are yet to be validated. A reader may fill in `initial`, `states` and `notes` as it yields them."""
+
+    source: str | None
+    rows: Iterable[Sequence[Any]] = ()
+    interest: mpq | None = None
+    initial: str | int | None = None
+    states: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    costs: bool = False
+    advice: str = ""
+    """A likely cause, should the probabilities not sum to 1."""
+
+    def model(
+        self,
+        interest: Number | None,
+        discount: Number | None,
+        strict: bool,
+        costs: bool = False,
+        initial: str | int | None = None,
+    ) -> Model:
+        """The validated model. A rate or an initial state given here overrides the one that was read."""
+        rate = interest_factor(interest, discount) or self.interest
+        rows = self.rows
+        if costs or self.costs:
+            self.notes.append("Read the rewards as costs: each gain is the cost with its sign changed.")
+            rows = map(_negated, rows)
+        try:
+            model = Model(rows, rate, strict=strict, states=self.states, notes=self.notes, source=self.source)
+        except InputError as error:
+            if self.advice and str(error).endswith(", not 1."):
+                raise InputError(f"{error} {self.advice}") from None
+            raise
+        try:
+            return model.with_initial(self.initial if initial is None else initial)
+        except InputError as error:
+            raise InputError(f"{self.source or 'The model'}: the initial state is wrong. {error}") from None
+
+
+def _negated(row: Any) -> Any:
+    """A faulty row passes unchanged, for the model to refuse with its place."""
+    if isinstance(row, Row) and type(row.gain) is mpq:
+        return Row(*row[:4], -row.gain, row.line)
+    if not isinstance(row, tuple | list) or len(row) < 5:
+        return row
+    try:
+        negated = (*row[:4], -rational(row[4]), *row[5:])
+    except InputError:
+        return row
+    return Row(*negated) if isinstance(row, Row) else negated
+
+
+def number_reader(source: Source, parse: Callable[[str, str], mpq] = rational) -> Callable[[str, int, str], mpq]:
+    """A function of (text, line, what). Models repeat their numbers, so it remembers the spellings it has met."""
+    known: dict[str, mpq] = {}
+
+    def number(text: str, line: int, what: str) -> mpq:
+        value = known.get(text)
+        if value is None:
+            try:
+                value = parse(text, what)
+            except InputError as error:
+                raise source.error(line, str(error)) from None
+            if len(known) < 100_000:
+                known[text] = value
+        return value
+
+    return number
+
+
+def whole_number(source: Source, text: str, line: int, what: str, below: int | None = None) -> int:
+    if not (text.isascii() and text.isdigit() and len(text) < 19):
+        raise source.error(line, f"{what} must be a whole number, not {show(text[:60])}.")
+    if below is not None and int(text) >= below:
+        raise source.error(line, f"{what} is {text}, but the model has {below:,} states, counted from 0.")
+    return int(text)
+
+
+def pick_reward(place: str, names: Sequence[str], wanted: str | None) -> int | None:
+    """The position of the reward structure to use, or None if there is none."""
+    if wanted is None and len(names) > 1:
+        raise InputError(f"{place}: the model has several rewards: {listing(names, 30)}. Pick one with --reward NAME.")
+    if wanted is None:
+        return 0 if names else None
+    if wanted not in names:
+        raise InputError(f"{place}: there is no reward {show(wanted)}; the model has {listing(names, 30) or 'none'}.")
+    return names.index(wanted)
+
+
+def distinct_names(labels: Sequence[str]) -> list[str]:
+    """Names for a state's choices, which stay different actions whatever their labels.
+
+    >>> distinct_names(["go", "", "go", "stop"])
+    ['go#0', '1', 'go#2', 'stop']
+    """
+    if all(labels) and len(set(labels)) == len(labels):
+        return list(labels)
+    counts = Counter(labels)
+    names = []
+    for position, label in enumerate(labels):
+        name = label
+        if not label or counts[label] > 1:
+            name = f"{label}#{position}" if label else str(position)
+            while name in counts:
+                name += "'"
+        names.append(name)
+    return names
+
+
+def unsupported(kind: str) -> str:
+    """Why a model of this type, as a model checker names it, is refused."""
+    key = kind.casefold()
+    if "interval" in key or key in ("imdp", "idtmc", "ipomdp"):
+        what = "an interval model"
+    elif "param" in key:
+        what = "a parametric model"
+    elif key in ("ma", "markov automaton"):
+        what = "a Markov automaton, a continuous-time model"
+    elif key in ("ctmc", "ctmdp", "pta", "popta"):
+        what = f"a continuous-time model ({key.upper()})"
+    elif key == "pomdp":
+        what = "a partially observable model (POMDP)"
+    elif key in ("smg", "stpg", "csg"):
+        what = f"a stochastic game ({key.upper()})"
+    else:
+        what = f"a model of type {show(kind[:40])}"
+    return f"this is {what}. Only MDPs and discrete-time Markov chains with fixed probabilities can be read."
+
+
+def content(source: Source, comment: str) -> Iterator[tuple[int, str]]:
+    """The stripped lines that are neither blank nor comments."""
+    return ((line, text) for line, raw in source.lines() if (text := raw.strip()) and not text.startswith(comment))

@@ -1,0 +1,69 @@
+"""Runs as a script: builds a PRISM or JANI model in exact arithmetic, and exports it as DRN.
+
+Storm writes to standard output, ignores Ctrl-C and may crash on bad input, so it gets a process of its own.
+The request comes as JSON on standard input. The file ``report`` says how it went.
+"""
+
+import json
+import sys
+from pathlib import Path
+from typing import Any
+
+
+def build(request: dict[str, Any]) -> dict[str, Any]:
+    try:
+        import stormpy
+
+        exact, developer = stormpy.Rational, stormpy.developer
+    except (ImportError, AttributeError):  # The second means stormpy 1, with another interface.
+        return {"missing": True}
+    if request["jani"]:
+        program, _ = stormpy.parse_jani_model(request["model"], property_filter=[])
+    else:
+        program = stormpy.parse_prism_program(request["model"], prism_compatibility=True, simplify=False)
+    kind = program.model_type.name
+    if kind not in ("MDP", "DTMC"):
+        return {"type": kind}
+    undefined = [constant.name for constant in program.constants if not constant.defined]
+    if set(undefined) != set(request["constants"]):
+        return {"undefined": undefined}
+    definitions = ",".join(f"{name}={value}" for name, value in request["constants"].items())
+    program, _ = stormpy.instantiate_constants(program, definitions)
+
+    options = stormpy.BuilderOptions()
+    options.set_build_all_reward_models()
+    options.set_build_choice_labels()
+    options.set_build_state_valuations(request["valuations"])
+    options.set_exploration_checks()
+    options.set_add_overlapping_guards_label(kind == "DTMC")
+    # Storm would replace rewards that depend on the outcome by their mean, which changes every risk.
+    options.set_scale_and_lift_transition_rewards(False)
+    exploration = developer.ExplicitModelBuilderOptions[exact]()
+    exploration.exploration_state_limit = request["states"] + 1
+    description = stormpy.io.SymbolicModelDescription(program)
+    model = developer.make_explicit_model_builder[exact](description, options, None, exploration).build()
+    if model.nr_states <= request["states"]:
+        stormpy.io.export_to_drn(model, request["drn"])
+
+    def labelled(label: str) -> int:
+        return model.labeling.get_states(label).number_of_set_bits() if model.labeling.contains_label(label) else 0
+
+    by_action = any(rewards.has_state_action_rewards for rewards in model.reward_models.values())
+    return {
+        "states": model.nr_states,
+        "deadlocks": labelled("deadlock"),
+        "averaged": by_action * labelled("overlap_guards"),
+    }
+
+
+def main() -> None:
+    request = json.load(sys.stdin)
+    try:
+        report = build(request)
+    except Exception as error:  # Storm's C++ exceptions arrive as several Python types.
+        report = {"error": str(error)}
+    Path(request["report"]).write_text(json.dumps(report), encoding="ascii")
+
+
+if __name__ == "__main__":
+    main()
