@@ -32,7 +32,7 @@ def check_game(raw: object, claim: Json, proof: object) -> tuple[str, str]:
     table = record(record(claim, "the claim", ["kind", "states"])["states"], "the claim's table", game)
     rows = {state: record(table[state], f"the claim about {show(state)}", ["value", "move"]) for state in game}
     value = {state: _pair(row["value"]) for state, row in rows.items()}
-    lines = ["By mean payoff:" if beta is None else f"With discount sqrt({spell(beta)}), the first reward included:"]
+    lines = ["By mean payoff:" if beta is None else f"With discount sqrt({spell(beta)}), from the first reward on:"]
     for state, (player, moves) in game.items():
         move = one_of(rows[state]["move"], f"the move of {show(state)}", dict(moves))
         _check_turn(state, game[state], value, beta)
@@ -79,10 +79,8 @@ def _check_turn(state: Any, turn: Turn, value: Mapping[Any, Pair], beta: Rationa
         if _compare(worth, best, beta) == (1 if turn.player == "1" else -1):
             best = worth
     if _compare(value[state], best, beta) != 0:
-        claimed, derived = _spell(value[state], beta), _spell(best, beta)
-        raise Rejected(
-            f"the value of {show(state)}{under} is claimed to be {claimed}, but its equation gives {derived}"
-        )
+        what, claimed = f"the value of {show(state)}{under}", _spell(value[state], beta)
+        raise Rejected(f"{what} is claimed to be {claimed}, but its equation gives {_spell(best, beta)}")
 
 
 def _compare(x: Pair, y: Pair, beta: Rational | None) -> int:

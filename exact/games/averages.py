@@ -48,9 +48,7 @@ def mean_payoff(game: Game, *, time_limit: Number | Budget | None = None) -> Mea
     """
     require_game(game)
     budget = Budget.of(time_limit)
-    rewards = [reward for moves in game.moves.values() for reward in moves.values()]
-    largest = max(map(abs, rewards)) * lcm(*{reward.denominator for reward in rewards}) or mpq(1)
-    gap = 1 / (4 * len(game.moves) ** 3 * largest)  # Zwick and Paterson's 1 - d. It settles the means.
+    gap = _first_gap(game)
     while True:
         enforce("digits", digits(int(gap.denominator)), "The discount that settles the mean payoffs")
         discounted = game.with_discount(1 - gap)
@@ -61,6 +59,13 @@ def mean_payoff(game: Game, *, time_limit: Number | Budget | None = None) -> Mea
             rows = {state: {"value": list(map(str, value[state])), "move": move[state]} for state in game.moves}
             return MeanPayoff(certify_game(game, "mean_payoff", rows), discounted, found)
         gap **= 2  # The biases can need a discount still closer to 1.
+
+
+def _first_gap(game: Game) -> mpq:
+    """Zwick and Paterson's 1 - d = 1 / (4 n³ W), for rewards scaled to integers of at most W. It settles the means."""
+    rewards = [reward for moves in game.moves.values() for reward in moves.values()]
+    largest = max(map(abs, rewards)) * lcm(*{reward.denominator for reward in rewards}) or mpq(1)
+    return 1 / (4 * len(game.moves) ** 3 * largest)
 
 
 def _optimal_moves(game: Game, value: dict[str, mpq]) -> dict[str, str]:

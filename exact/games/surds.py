@@ -14,6 +14,7 @@ from ..errors import InputError
 from ..numbers import Number, floor, outward, plain, positive, rational
 
 _ZERO, _ONE = mpq(0), mpq(1)
+_RATIONALS = (mpq, numbers.Rational)
 
 
 def _binary(operation: Callable[[Surd, Surd], Any]) -> Callable[[Surd, Any], Any]:
@@ -23,7 +24,7 @@ def _binary(operation: Callable[[Surd, Surd], Any]) -> Callable[[Surd, Any], Any
     def method(self: Surd, other: Any) -> Any:
         if isinstance(other, Surd):
             return operation(self, other)
-        if isinstance(other, mpq | numbers.Rational):
+        if isinstance(other, _RATIONALS):
             return operation(self, _made(rational(other), _ZERO, _ONE))
         return NotImplemented
 
