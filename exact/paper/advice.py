@@ -1,0 +1,83 @@
+"""Why the paper's method stopped early, and which options would work.
+
+A step is named only if the unfolding fits even when it reaches every vertex at every depth.
+"""
+
+from collections.abc import Iterator
+from itertools import count
+
+from gmpy2 import mpq
+
+from proofs_check.sizes import limit
+
+from ..budget import Budget
+from ..curves.goals import Goal, ValueGoal
+from ..fixed_points.bounds import Vectors
+from ..model import Model
+from ..numbers import ceil, magnitude, plain
+from .parameters import depth_for, span_of, sufficient_step
+from .unfolding import denominator_of, footprint, within_digits
+
+CURVES = "--method curves needs no unfolding"
+
+
+def too_large(model: Model, vectors: Vectors, goal: Goal, budget: Budget, cause: str) -> tuple[str, ...]:
+    if goal.met:
+        return (f"The slack is proved, but the lower end is rough, because its own unfolding is too large. {cause}",)
+    return (f"The paper's method stopped early. {cause} {_options(model, vectors, goal, budget)}",)
+
+
+def too_coarse(model: Model, vectors: Vectors, goal: Goal, budget: Budget) -> tuple[str, ...]:
+    return (f"The paper's method stopped early: the step is too coarse. {_options(model, vectors, goal, budget)}",)
+
+
+def out_of_time(model: Model, goal: Goal, step: mpq | None, budget: Budget) -> tuple[str, ...]:
+    if goal.met:
+        return (f"The slack is proved, but the lower end is rough: {budget.reason()}.",)
+    enough = _step(model, goal, _asked(goal))
+    coarser = f"--step {plain(enough)} is fine enough, and " if step is None or step < enough else ""
+    return (f"The paper's method stopped early: {budget.reason()}. To go faster: {coarser}{CURVES}.",)
+
+
+def _options(model: Model, vectors: Vectors, goal: Goal, budget: Budget) -> str:
+    asked = _asked(goal)
+    if _fits(model, vectors, goal, asked, budget):
+        return f"What would work: --step {plain(_step(model, goal, asked))} is fine enough and fits; {CURVES}."
+    name = "--slack" if isinstance(goal, ValueGoal) else "--tol"
+    useless = vectors.W1[goal.state] - vectors.L[goal.state] if isinstance(goal, ValueGoal) else goal.upper - goal.lower
+    for wider in _round_numbers(magnitude(asked)):
+        if wider >= useless:
+            break
+        if wider > asked and _fits(model, vectors, goal, wider, budget):
+            return f"What would work: {name} {plain(wider)} --step {plain(_step(model, goal, wider))} fits; {CURVES}."
+    return f"What would work: {CURVES}."
+
+
+def _asked(goal: Goal) -> mpq:
+    return goal.slack if isinstance(goal, ValueGoal) and goal.slack is not None else goal.tol
+
+
+def _slack(goal: Goal, asked: mpq) -> mpq:
+    """The least ε that is used: Algorithm 1 takes a quarter of a width that exceeds the tolerance."""
+    return asked if isinstance(goal, ValueGoal) else asked / 4
+
+
+def _step(model: Model, goal: Goal, asked: mpq) -> mpq:
+    """A sufficient step, rounded down to one digit."""
+    step = sufficient_step(model.interest, _slack(goal, asked))
+    unit = mpq(10) ** magnitude(step)
+    return step // unit * unit
+
+
+def _fits(model: Model, vectors: Vectors, goal: Goal, asked: mpq, budget: Budget) -> bool:
+    layers = depth_for(model.interest, span_of(vectors), _slack(goal, asked)) + 1
+    step, bits = _step(model, goal, asked), (denominator_of(model) - 1).bit_length() * layers
+    cells = sum(ceil((vectors.U[state] - vectors.L[state]) / step) + 1 for state in model.states)
+    # A lower curve has a piece for each cell at most, and an upper curve one for each vertex.
+    pieces = cells * (layers + 1) + 4 * len(model.states)
+    size = footprint(cells * layers, len(model.states) * layers, bits)
+    return size <= budget.memory and pieces <= limit("pieces") and within_digits(bits)
+
+
+def _round_numbers(exponent: int) -> Iterator[mpq]:
+    return (digit * mpq(10) ** power for power in count(exponent) for digit in (1, 2, 5))
