@@ -49,11 +49,11 @@ def _decimal(text: str, what: str) -> mpq | None:
     match = _DECIMAL.fullmatch(text)
     if not match or not (match[2] or match[3]):
         return None
-    sign, whole, fraction, exponent = match.groups("")
+    sign, integer, fraction, exponent = match.groups("")
     enforce("digits", len(exponent), what)
     shift = mpz(exponent.lstrip("+") or "0", 10)
-    enforce("digits", len(whole) + len(fraction) + abs(shift), what)
-    magnitude = mpz(whole + fraction, 10) * mpq(10) ** int(shift - len(fraction))
+    enforce("digits", len(integer) + len(fraction) + abs(shift), what)
+    magnitude = mpz(integer + fraction, 10) * mpq(10) ** int(shift - len(fraction))
     return -magnitude if sign == "-" else magnitude
 
 
@@ -70,6 +70,13 @@ def positive(value: Any, what: str) -> mpq:
     if number <= 0:
         raise InputError(f"{what} must be positive, but is {plain(number)}.")
     return number
+
+
+def whole(value: Any, what: str, least: int = 1) -> int:
+    number = rational(value, what)
+    if number.denominator != 1 or number < least:
+        raise InputError(f"{what} must be a whole number of at least {least}, but is {brief(number)}.")
+    return int(number)
 
 
 def interest_factor(interest: Any = None, discount: Any = None) -> mpq | None:
@@ -124,8 +131,8 @@ def decimal(number: mpq, places: int, rounding: Literal["down", "up"]) -> str:
     """
     scaled = mpz((floor if rounding == "down" else ceil)(number * mpz(10) ** places))
     digits = str(abs(scaled)).rjust(places + 1, "0")
-    whole, fraction = digits[: len(digits) - places], digits[len(digits) - places :].rstrip("0")
-    return ("-" if scaled < 0 else "") + whole + ("." + fraction if fraction else "")
+    integer, fraction = digits[: len(digits) - places], digits[len(digits) - places :].rstrip("0")
+    return ("-" if scaled < 0 else "") + integer + ("." + fraction if fraction else "")
 
 
 def plain(number: mpq) -> str:
