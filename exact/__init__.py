@@ -11,6 +11,7 @@ from proofs_check import limits
 
 from .budget import Budget, OutOfBudget
 from .certificate import Certificate
+from .crosscheck import Comparison, Hint, Verdict, compare
 from .errors import InputError
 from .expectation import Means, mean
 from .formats import load
@@ -23,13 +24,17 @@ __all__ = [
     "Bounds",
     "Budget",
     "Certificate",
+    "Comparison",
+    "Hint",
     "InputError",
     "Means",
     "Model",
     "OutOfBudget",
     "Result",
     "Strategy",
+    "Verdict",
     "bounds",
+    "compare",
     "limits",
     "load",
     "mean",

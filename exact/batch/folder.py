@@ -1,0 +1,80 @@
+"""The folder that a batch writes, as docs/batch.md specifies it.
+
+The certificates are its only memory. A row is finished exactly when a file with its key holds a certificate that the
+checker accepts and that answers it, so there is no journal that could disagree.
+"""
+
+import json
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from proofs_check import Rejected
+from proofs_check.reading import mapping, read
+
+from ..certificate import Certificate
+from ..errors import InputError, show
+from ..files import check_writable, write_file
+from ..formats.source import PathLike
+from ..formats.table import header_key, write_table
+from .outcomes import BatchRow
+from .task import Task
+
+FORMAT = "exact-solvency-batch/1"
+ADDED = ("lower", "upper", "certificate", "status", "message")
+
+
+class Folder:
+    def __init__(self, path: PathLike, queries: Path | None) -> None:
+        if not os.fspath(path):
+            raise InputError("The output folder has no name. Give one, as in --out results.")
+        self.path, self.results = Path(path), Path(path, "results.csv")
+        name, marker = show(os.fspath(path)), self.path / "batch.json"
+        if queries is not None and os.path.realpath(queries) == os.path.realpath(self.results):
+            raise InputError(f"The results would overwrite the queries in {show(str(queries))}. Name another folder.")
+        if os.path.exists(marker):
+            _check_format(marker)
+        elif os.path.exists(self.results):
+            raise InputError(f"{name} holds a results.csv that no batch wrote. Move it, or name another folder.")
+        try:
+            (self.path / "certificates").mkdir(parents=True, exist_ok=True)
+        except (OSError, ValueError) as error:
+            raise InputError(f"Cannot make the folder {name}: {getattr(error, 'strerror', error)}.") from None
+        check_writable(self.results)
+        if not os.path.exists(marker):
+            write_file(marker, json.dumps({"format": FORMAT}) + "\n")
+
+    @staticmethod
+    def place(task: Task) -> str:
+        return f"certificates/{task.key}.json.gz"
+
+    def recall(self, task: Task) -> Certificate | None:
+        """An earlier run's certificate, checked again. Raises `Rejected` if it is damaged or about something else."""
+        path = self.path / self.place(task)
+        return task.admit(Certificate.load(path)) if path.exists() else None
+
+    def store(self, task: Task, certificate: Certificate) -> None:
+        certificate.save(self.path / self.place(task))
+
+    def write(self, header: Sequence[str], cells: Sequence[Sequence[str]], rows: Sequence[BatchRow]) -> None:
+        """The user's columns and ours. Ours replace those of an earlier results.csv, but no column of the user's."""
+        clashing = [i for i, title in enumerate(header) if header_key(title) in ADDED]
+        kept = [i for i in range(len(header)) if len(clashing) < len(ADDED) or i not in clashing]
+        titles = [f"given_{header[i]}" if i in clashing else header[i] for i in kept]
+        lines = (
+            [*(given[i] for i in kept), *(getattr(row, name) for name in ADDED)]
+            for given, row in zip(cells, rows, strict=True)
+        )
+        write_table(self.results, [*titles, *ADDED], lines)
+
+
+def _check_format(marker: Path) -> None:
+    try:
+        found = mapping(read(marker), "it").get("format")
+    except Rejected as error:
+        raise InputError(f"{show(str(marker))} was not written by a batch: {error}. Name another folder.") from None
+    if found != FORMAT:
+        raise InputError(
+            f"{show(str(marker))} has the format {show(found)[:60]}, and this version knows only {FORMAT}."
+            " Name another folder."
+        )

@@ -1,0 +1,230 @@
+"""The course of a batch: read the rows, recall what is finished, answer the rest, and keep results.csv current."""
+
+import math
+import time
+from collections import deque
+from collections.abc import Collection
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
+from contextlib import closing
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from gmpy2 import mpq
+
+from proofs_check import Rejected
+
+from ..allowance import Allowance
+from ..budget import Budget, OutOfBudget
+from ..certificate import Certificate
+from ..errors import InputError, show
+from ..formats.queries import QueryTable
+from ..formats.results import as_cause
+from ..formats.source import PathLike
+from ..numbers import Number, positive
+from ..questions import Question
+from .folder import Folder
+from .outcomes import ERROR, FAILED, PENDING, PROVED, WIDE, Batch, BatchRow
+from .task import NoAnswer, Task
+
+if TYPE_CHECKING:
+    from .cluster import Cluster
+    from .local import LocalWorkers
+
+GRACE_SECONDS = 30  # After the time limit, workers have this long to hand in their best enclosures.
+NOT_DONE = "Not done yet. Run the batch again."
+
+
+def run_batch(
+    queries: PathLike,
+    out: PathLike,
+    *,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    policy: PathLike | None = None,
+    time_limit: Number | Budget | None = None,
+    row_time_limit: Number | None = None,
+    **load_options: Any,
+) -> Batch:
+    """Answer a CSV table with the columns model, query, state, at, tol, and interest or discount.
+
+    The folder `out` gets results.csv and the certificates. Rows that it already answers are checked, not computed
+    again. The work is done in this process, by `jobs` local workers, or on the Dask cluster at `scheduler`. The file
+    `policy` and the options of `exact.load`, such as `discount`, serve the rows that give none of their own.
+    """
+    if jobs is not None and scheduler is not None:
+        raise InputError("Give --jobs or --scheduler, not both: a cluster brings its own workers.")
+    if jobs is not None and (type(jobs) is not int or jobs < 1):
+        raise InputError(f"The number of jobs must be a positive integer, not {show(jobs)}.")
+    if scheduler is not None and not (isinstance(scheduler, str) and scheduler.strip()):
+        raise InputError("The scheduler is named by its address, such as tcp://127.0.0.1:8786.")
+    seconds = math.inf if row_time_limit is None else float(min(positive(row_time_limit, "A row's time limit"), 10**12))
+    budget = Budget.of(time_limit)
+    run = _Run(QueryTable(queries, policy, load_options), out, budget, seconds)
+    try:
+        if run.todo and scheduler is not None:
+            from .cluster import Cluster
+
+            run.farm_out(Cluster(scheduler))
+        elif run.todo and jobs is not None:
+            from .local import LocalWorkers
+
+            run.farm_out(LocalWorkers(jobs))
+        else:
+            run.work_here()
+    finally:
+        run.save()
+    return Batch(tuple(run.rows), run.folder.results, tuple(dict.fromkeys(run.notes)))
+
+
+class _Run:
+    def __init__(self, table: QueryTable, out: PathLike, budget: Budget, row_seconds: float) -> None:
+        self.table, self.budget, self.row_seconds = table, budget, row_seconds
+        self.records = list(table)
+        if not self.records:
+            raise table.source.error(None, "the table has no rows.")
+        self.folder, self.notes = Folder(out, table.source.path), table.remarks
+        self.rows = [BatchRow(record.line, PENDING, message=NOT_DONE) for record in self.records]
+        self.askers: dict[str, list[tuple[int, Question]]] = {}  # The rows that wait for each key.
+        self.widths: dict[str, mpq] = {}  # Of the stored certificates.
+        self.todo = deque(task for task in self.plan() if not self.recall(task))
+        self.unsaved, self.next_save = True, 0.0
+        self.save()
+
+    def plan(self) -> list[Task]:
+        tasks = []
+        for index, record in enumerate(self.records):
+            self.prepare(f"reading line {record.line}")
+            try:
+                query = self.table.query(record)
+                task = Task(query)
+            except InputError as error:
+                self.rows[index] = BatchRow(record.line, ERROR, message=str(error))
+                continue
+            self.notes += [f"{show(record['model'])}: {note}" for note in task.notes]
+            tasks += [] if task.key in self.askers else [task]
+            self.askers.setdefault(task.key, []).append((index, query.question))
+        return tasks
+
+    def recall(self, task: Task) -> bool:
+        self.prepare(f"looking for an earlier answer to line {self.line(task)}")
+        try:
+            certificate = self.folder.recall(task)
+        except Rejected as error:
+            self.notes.append(
+                f"Line {self.line(task)} is done again, because {self.folder.place(task)} fails: {error}."
+            )
+            return False
+        return certificate is not None and self.enter(task, certificate, reused=True)
+
+    def prepare(self, step: str) -> None:
+        """Until all is recalled, an interruption leaves results.csv as it was. It may know more than this run does."""
+        if self.budget.stopped:
+            raise OutOfBudget("Interrupted before any row was computed.")
+        self.budget.progress(step)
+
+    def work_here(self) -> None:
+        while self.todo and not self.budget.spent():
+            task = self.todo.popleft()
+            self.save_soon()
+            budget = Allowance(self.budget, self.seconds(), f"{self.done()}, line {self.line(task)}")
+            try:
+                self.accept(task, task.solve(budget))
+            except NoAnswer as error:
+                self.give_up(task, error)
+
+    def farm_out(self, workers: "LocalWorkers | Cluster") -> None:
+        """Send a task when a worker is free for it, so that its time limit is current and few are in flight."""
+        running: dict[Future[bytes], Task] = {}
+        with closing(workers):
+            while not self.budget.stopped and not self.budget.spent(-GRACE_SECONDS):
+                try:
+                    slots = workers.slots()
+                    while self.todo and _has_room(running, slots) and not self.budget.spent():
+                        task = self.todo.popleft()
+                        running[workers.submit(task.request(self.seconds(), self.budget.memory))] = task
+                except (OSError, RuntimeError, CancelledError) as error:
+                    self.notes.append(f"Stopped early, having lost the workers: {error}.")
+                    break
+                if not running or (not slots and self.budget.spent()):
+                    break
+                self.budget.progress(f"{self.done()}, {f'{len(running)} running' if slots else 'waiting for a worker'}")
+                for future in list(wait(running, 0.2, FIRST_COMPLETED).done)[:1]:
+                    self.collect(running.pop(future), future)
+                self.save_soon()
+            for future in [future for future in running if future.done()]:
+                self.collect(running[future], future)
+
+    def collect(self, task: Task, future: Future[bytes]) -> None:
+        try:
+            self.accept(task, task.receive(_reply(future)))
+        except NoAnswer as error:
+            self.give_up(task, error)
+
+    def accept(self, task: Task, certificate: Certificate) -> None:
+        """The file comes first, so no row ever names a certificate that is not there. A narrower one is kept."""
+        if task.key not in self.widths or task.width(certificate.claim) < self.widths[task.key]:
+            self.folder.store(task, certificate)
+            self.enter(task, certificate, reused=False)
+
+    def enter(self, task: Task, certificate: Certificate, reused: bool) -> bool:
+        """Write the answer into the task's rows. Returns whether it is as narrow as asked."""
+        converged, self.widths[task.key] = task.converged(certificate.claim), task.width(certificate.claim)
+        why = next((note for note in certificate.notes if note.startswith("Wider")), "Wider than asked.")
+        status, message = (PROVED, "") if converged else (WIDE, why)
+        for index, question in self.askers[task.key]:
+            ends = question.enclosure(task.model, certificate.claim)
+            place, line = self.folder.place(task), self.rows[index].line
+            self.rows[index] = BatchRow(line, status, *ends, place, message, reused and converged)
+        self.unsaved = True
+        return converged
+
+    def give_up(self, task: Task, error: NoAnswer) -> None:
+        for index, _ in self.askers[task.key]:
+            row, message = self.rows[index], str(error)
+            if error.status == ERROR:
+                message = str(self.records[index].error(as_cause(InputError(message))))
+            if row.status == WIDE:  # An earlier run's enclosure is still true.
+                self.notes.append(f"Line {row.line} keeps its earlier answer. {message}")
+            else:
+                self.rows[index] = replace(row, status=error.status, message=message)
+        self.unsaved = True
+
+    def save_soon(self) -> None:
+        if time.monotonic() >= self.next_save:
+            self.save()
+
+    def save(self) -> None:
+        if self.unsaved:
+            started = time.thread_time()
+            self.folder.write(self.table.header, [record.cells for record in self.records], self.rows)
+            # A long table is written less often, so that writing takes a tenth of the time at most.
+            cost = time.thread_time() - started
+            self.unsaved, self.next_save = False, time.monotonic() + (10 * cost if len(self.rows) > 200 else 0)
+
+    def seconds(self) -> float | None:
+        least = min(self.row_seconds, self.budget.remaining())
+        return None if least == math.inf else max(least, 1e-3)
+
+    def line(self, task: Task) -> int:
+        return self.rows[self.askers[task.key][0][0]].line
+
+    def done(self) -> str:
+        return f"{sum(row.status != PENDING for row in self.rows)} of {len(self.rows)} rows done"
+
+
+def _has_room(futures: Collection[Future[bytes]], slots: int) -> bool:
+    """One task waits even on an empty cluster, so that an adaptive one grows. Unchecked replies must not pile up."""
+    slots = max(slots, 1)
+    return sum(not future.done() for future in futures) < slots and len(futures) < 2 * slots
+
+
+def _reply(future: Future[bytes]) -> bytes:
+    try:
+        return future.result()
+    except NoAnswer:
+        raise
+    except CancelledError:
+        raise NoAnswer(PENDING, NOT_DONE) from None
+    except Exception as error:
+        cause = f"{type(error).__name__}: {' '.join(str(error).split())[:400]}"
+        raise NoAnswer(FAILED, f"The worker failed with {cause}") from None

@@ -1,0 +1,44 @@
+"""The command batch."""
+
+import click
+
+from ..batch import outcomes, run_batch
+from . import model_options
+from .output import BAD_INPUT, PROVED, REJECTED, UNDECIDED, complain
+from .run import Run, command
+
+MOST_MESSAGES = 20
+
+
+@command("model", "policy", "budget")
+@click.argument("queries", metavar="QUERIES.csv")
+@click.option("--out", metavar="DIR", required=True, help="The folder for results.csv and the certificates.")
+@click.option("--jobs", type=click.IntRange(min=1), metavar="N", help="Use N worker processes.  [default: none]")
+@click.option("--scheduler", metavar="ADDRESS", help="Use the Dask cluster at this address.")
+@click.option("--row-time-limit", metavar="SECONDS", help="Then a row stops with its best certified answer so far.")
+def batch(run: Run, queries: str, out: str, jobs: int | None, scheduler: str | None, row_time_limit: str | None) -> int:
+    """Answer a table of queries over many models and rates.
+
+    QUERIES.csv has the columns model,query,state,at,tol and interest or discount, and optionally policy, horizon and
+    discount_first. A row's own rate and policy override the options. A second run does only the unfinished rows.
+    """
+    names = [option.name for option in model_options.OPTIONS if option.name]
+    options = {"format" if name == "model_format" else name: run.options[name] for name in names}
+    options |= {"policy": run.options["policy"], "row_time_limit": row_time_limit}
+    with run.working() as budget:
+        found = run_batch(queries, out, jobs=jobs, scheduler=scheduler, time_limit=budget, **options)
+    run.warn(*found.notes)
+
+    faults = [row for row in found.rows if row.status in (outcomes.ERROR, outcomes.REJECTED, outcomes.FAILED)]
+    for row in faults[:MOST_MESSAGES]:
+        complain(f"Error: {row.message}" if row.status == outcomes.ERROR else f"Line {row.line}: {row.message}")
+    if len(faults) > MOST_MESSAGES:
+        complain(f"And {len(faults) - MOST_MESSAGES} more, each in its row of {found.results}.")
+    counts, reused = found.counts, sum(row.reused for row in found.rows)
+    lines = [f"{found}." + (f" {reused} came from an earlier run, checked again." if reused else "")]
+    unfinished = len(found.rows) - counts[outcomes.PROVED] - counts[outcomes.ERROR]
+    lines += [f"A second run takes up the {unfinished} unfinished."] if unfinished else []
+    run.finish(found.to_json(), "\n".join([*lines, f"The results are in {found.results}."]))
+    if counts[outcomes.ERROR]:
+        return BAD_INPUT
+    return REJECTED if counts[outcomes.REJECTED] else UNDECIDED if unfinished else PROVED

@@ -1,0 +1,103 @@
+"""The command compare."""
+
+import os
+import re
+
+import click
+
+from .. import crosscheck
+from ..certificate import Certificate
+from ..crosscheck import verdicts, window
+from ..crosscheck.comparison import tolerances
+from ..errors import InputError, show
+from ..files import check_writable
+from ..formats.table import write_table
+from .output import PROVED, REJECTED, UNDECIDED, columns, rate
+from .run import Run, query_command
+
+EXIT_CODES = {window.CONFIRMED: PROVED, window.REFUTED: REJECTED, window.UNDECIDED: UNDECIDED}
+SAVED = ("query", "state", "at", "horizon", "value", "verdict", "lower", "upper")
+
+
+@query_command
+@click.argument("path", metavar="MODEL")
+@click.argument("results", metavar="RESULTS.csv")
+@click.option("--atol", metavar="T", help="The absolute tolerance.")
+@click.option("--rtol", metavar="T", help="The tolerance relative to the truth: 1e-6 or 1%. It adds to --atol.")
+@click.option("--discount-first", is_flag=True, help="The means, VaRs and thresholds discount the first reward too.")
+@click.option("--no-hints", is_flag=True, help="Do not try refuted numbers under other conventions.")
+@click.option("--out", metavar="FILE", help="Save the verdicts as CSV.")
+def compare(
+    run: Run,
+    path: str,
+    results: str,
+    atol: str | None,
+    rtol: str | None,
+    discount_first: bool,
+    no_hints: bool,
+    out: str | None,
+) -> int:
+    """A verdict on each of another program's numbers.
+
+    RESULTS.csv has the columns query,state,at,value. The query is L, W1, U, mean, wealth, value, var or threshold, and
+    at is its probability, wealth, risk or threshold. A row is confirmed when |value - truth| <= atol + rtol |truth| is
+    proved, refuted when the opposite is, and otherwise undecided.
+
+    Rows share certificates. --certificate c.json saves that of the first refuted row, and any others as c.2.json,
+    c.3.json and so on.
+    """
+    tolerances(atol, rtol)
+    if out is not None:
+        check_writable(out)
+        if any(os.path.realpath(out) == os.path.realpath(given) for given in (path, results)):
+            raise InputError(f"--out would overwrite the input {show(out)}. Name another file.")
+    model = run.model(path)
+    policy = run.policy(model)
+    with run.working() as budget:
+        options = {"discount_first": discount_first, "hints": not no_hints}
+        found = crosscheck.compare(model, results, atol=atol, rtol=rtol, policy=policy, time_limit=budget, **options)
+    run.warn(*found.notes)
+
+    files = _files(found, run.options["certificate"])
+    saved = [files.get(row.certificate) if row.certificate else None for row in found.rows]
+    fields = found.to_json()
+    for row, name in zip(fields["rows"], saved, strict=True):
+        row["certificate"] = name
+    table = [verdicts.HEADER, *map(verdicts.cells, found.rows)]
+    if len(files) > 1 and any(saved):
+        table = [(*cells, name or "") for cells, name in zip(table, ["certificate", *saved], strict=True)]  # type: ignore[misc]
+    lines = [columns(table), *verdicts.summary(found), rate(model)]
+    lines += ["The verdicts hold under the given policy."] if policy is not None else []
+    try:
+        for certificate, name in files.items():
+            if name:
+                certificate.save(name)
+        if out is not None:
+            rows = ([*_saved_cells(row), name] for row, name in zip(found.rows, saved, strict=True))
+            write_table(out, (*SAVED, "certificate"), rows)
+        lines += [_accepted(list(files.values()))] if files else []
+    finally:
+        run.finish(fields, "\n".join(lines))
+    return EXIT_CODES[found.verdict]
+
+
+def _files(found: crosscheck.Comparison, path: str | None) -> dict[Certificate, str | None]:
+    """Each certificate, refutations first, and where to save it."""
+    rows = sorted(found.rows, key=lambda row: row.verdict != window.REFUTED)
+    certificates = dict.fromkeys(row.certificate for row in rows if row.certificate)
+    if not path:
+        return certificates
+    return {
+        certificate: re.sub(r"(\.json)?(\.gz)?\Z", rf".{number}\g<0>", path, count=1) if number > 1 else path
+        for number, certificate in enumerate(certificates, 1)
+    }
+
+
+def _saved_cells(row: crosscheck.Verdict) -> list[object]:
+    return ["nan" if name == "value" and row.value is None else getattr(row, name) for name in SAVED]
+
+
+def _accepted(names: list[str | None]) -> str:
+    what, them = ("the certificate", "it") if len(names) == 1 else (f"{len(names)} certificates", "them")
+    saved = f"saved as {', '.join(map(str, names))}" if names[0] else f"keep {them} with --certificate FILE"
+    return f"The checker accepted {what} ({saved})."

@@ -1,0 +1,83 @@
+"""The query `compare`."""
+
+import os
+import time
+from collections.abc import Iterable
+from typing import Any
+
+from gmpy2 import mpq
+
+from ..allowance import Allowance
+from ..budget import Budget
+from ..errors import InputError
+from ..formats.results import Entry, read_results, results_from_rows
+from ..model import Model
+from ..numbers import Number, brief, rational
+from ..policy import Policy
+from ..queries import Subject
+from .conventions import Reading
+from .decide import Trial, decide
+from .hints import find_hints
+from .verdicts import Comparison, Verdict
+from .window import REFUTED, Window
+
+HINT_SECONDS = 20  # Hints may take this long, and as long again as the verdicts took.
+
+
+def compare(
+    model: Model,
+    results: str | os.PathLike[str] | Iterable[Any],
+    *,
+    atol: Number | None = None,
+    rtol: Number | None = None,
+    discount_first: bool = False,
+    hints: bool = True,
+    policy: Policy | None = None,
+    time_limit: Number | Budget | None = None,
+) -> Comparison:
+    """Judge another program's numbers: is ``|value - truth| <= atol + rtol * |truth|``?
+
+    `results` is a CSV file or a data frame with the columns query, state, at and value, or rows of those four. A row
+    is confirmed if the inequality is proved, refuted if its opposite is, and otherwise undecided. With `hints`,
+    refuted numbers are also tried under other conventions.
+
+    >>> import exact
+    >>> rows = [("wealth", "s0", 0.7, -2.001), ("var", "s0", 0.3, -4.0)]
+    >>> print(exact.compare(exact.load("example:running"), rows, atol=0.01).hints[0])
+    The refuted var number fits another convention: the sign is reversed, as for a loss or a debt.
+    """
+    budget, started = Budget.of(time_limit), time.monotonic()
+    absolute, relative = tolerances(atol, rtol)
+    subject = Subject.of(model, policy)
+    read = read_results if isinstance(results, str | os.PathLike) else results_from_rows
+    entries, notes = read(results, model, discount_first)  # type: ignore[arg-type]
+
+    trials = [Trial(entry.question, Window.around(entry.value, absolute, relative)) for entry in entries]
+    decide(model, trials, policy, budget)
+    rows = [_verdict(entry, trial) for entry, trial in zip(entries, trials, strict=True)]
+
+    found = []
+    if hints and any(row.verdict == REFUTED for row in rows):
+        allowance = Allowance(budget, HINT_SECONDS + time.monotonic() - started, "trying other conventions")
+        found = find_hints(model, rows, [Reading(t.question, t.window) for t in trials], policy, allowance)
+        if allowance.spent():
+            notes.append("Time ran out before all other conventions were tried.")
+    return Comparison(tuple(rows), tuple(found), (*model.notes, *subject.notes, *notes))
+
+
+def tolerances(atol: Number | None, rtol: Number | None) -> tuple[mpq, mpq]:
+    if atol is None and rtol is None:
+        raise InputError("Give a tolerance, as in --atol 0.001 or --rtol 1e-6. For exact equality give --atol 0.")
+    absolute = rational(0 if atol is None else atol, "The absolute tolerance")
+    relative = rational(0 if rtol is None else rtol, "The relative tolerance")
+    if absolute < 0:
+        raise InputError(f"The absolute tolerance cannot be negative, but is {brief(absolute)}.")
+    if not 0 <= relative < 1:
+        raise InputError(f"The relative tolerance must lie in [0, 1), as in 1e-6 or 1%, but is {brief(relative)}.")
+    return absolute, relative
+
+
+def _verdict(entry: Entry, trial: Trial) -> Verdict:
+    question, (lower, upper) = entry.question, trial.enclosure or (None, None)
+    asked = question.query, question.state, question.at, question.horizon
+    return Verdict(trial.verdict, *asked, entry.value, lower, upper, trial.certificate, trial.obstacle, str(question))

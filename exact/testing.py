@@ -1,0 +1,105 @@
+"""Assertions for the test suite of a float implementation.
+
+Each passes only if the number is proved to lie within ``atol + rtol * |truth|`` of the truth. A failure shows the
+certified enclosure, the distance from it, and any other convention that the number fits. The keyword options are
+those of `exact.compare`.
+
+>>> import exact
+>>> from exact.testing import assert_var
+>>> model = exact.load("example:running")
+>>> assert_var(model, "s0", 0.3, 4.0001, atol=1e-3)
+>>> assert_var(model, "s0", 0, 4.5, atol=1e-3)
+Traceback (most recent call last):
+exact.testing.Refuted: 4.5 is refuted: VaR(s0, 0) is 4, so the number is off by 0.5
+Tolerance: atol=0.001.
+"""
+
+import os
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from .crosscheck import Comparison, compare
+from .crosscheck.verdicts import summary
+from .crosscheck.window import CONFIRMED, REFUTED
+from .errors import InputError
+from .model import Model, listing
+from .numbers import Number
+
+__all__ = [
+    "Refuted",
+    "Undecided",
+    "assert_mean",
+    "assert_results",
+    "assert_value",
+    "assert_var",
+    "assert_wealth",
+]
+
+__tracebackhide__ = True  # pytest then reports a failure at the caller's line.
+_ROWS_SHOWN = 10
+
+
+class _Failure(AssertionError):
+    comparison: Comparison
+
+
+class Refuted(_Failure):
+    """A number is proved wrong. `comparison` holds every verdict and its certificate."""
+
+
+class Undecided(_Failure):
+    """No number is proved wrong, but one is not proved right. `comparison` holds every verdict."""
+
+
+def assert_results(model: Model, results: str | os.PathLike[str] | Iterable[Any], **options: Any) -> None:
+    """Every row (query, state, at, value) is right. Rows share their curves, so this is the fast way to test many."""
+    found = compare(model, results, **options)
+    if found.verdict == CONFIRMED:
+        return
+    failed = sorted((row for row in found.rows if row.verdict != CONFIRMED), key=lambda row: row.verdict != REFUTED)
+    lines = [str(row) for row in failed[:_ROWS_SHOWN]]
+    lines += [f"And {len(failed) - _ROWS_SHOWN} more."] if len(failed) > _ROWS_SHOWN else []
+    given = [f"{name}={options[name]}" for name in ("atol", "rtol") if options.get(name) is not None]
+    lines.append(f"Tolerance: {', '.join(given)}.")
+    lines += summary(found) if len(found.rows) > 1 else map(str, found.hints)
+    failure = (Refuted if found.verdict == REFUTED else Undecided)("\n".join(lines))
+    failure.comparison = found
+    raise failure
+
+
+def assert_mean(model: Model, means: Mapping[Any, Number] | Iterable[Number], **options: Any) -> None:
+    """The best expected returns are right, or with ``policy=`` those of a policy.
+
+    `means` maps some or all states to numbers. If the states are numbered, it may be a vector in their order.
+    """
+    pairs = means.items() if hasattr(means, "items") else _numbered(model, means)
+    assert_results(model, [("mean", state, None, number) for state, number in pairs], **options)
+
+
+def assert_wealth(model: Model, state: str | int | None, prob: Number, wealth: Number, **options: Any) -> None:
+    """`wealth` is W(state, prob), the least wealth that stays solvent with that probability."""
+    assert_results(model, [("wealth", state, prob, wealth)], **options)
+
+
+def assert_value(model: Model, state: str | int | None, wealth: Number, value: Number, **options: Any) -> None:
+    """`value` is Val(state, wealth), the best probability of staying solvent."""
+    assert_results(model, [("value", state, wealth, value)], **options)
+
+
+def assert_var(
+    model: Model, state: str | int | None, risk: Number, var: Number, *, horizon: int | None = None, **options: Any
+) -> None:
+    """`var` is the best value-at-risk of the discounted return, or of its first `horizon` rewards."""
+    assert_results(model, [{"query": "var", "state": state, "at": risk, "horizon": horizon, "value": var}], **options)
+
+
+def _numbered(model: Model, vector: Any) -> Iterable[tuple[str, Number]]:
+    if isinstance(vector, str) or not isinstance(vector, Iterable):
+        raise InputError("The means must be a mapping from states to numbers, or a vector with one for each state.")
+    if not all(re.fullmatch(r"-?[0-9]{1,18}", state) for state in model.states):
+        raise InputError(f"The states {listing(model.states)} have no order, so give a mapping from states to means.")
+    numbers = list(vector)
+    if len(numbers) != len(model.states):
+        raise InputError(f"The model has {len(model.states)} states, but there are {len(numbers)} means.")
+    return zip(sorted(model.states, key=int), numbers, strict=True)
