@@ -1,14 +1,12 @@
 """The commands game and sure."""
 
-import json
 import os
 
 import click
 
-from .. import games, qualitative
-from ..certificate import model_json
+from .. import formats, games, qualitative
 from ..errors import InputError, show
-from ..files import check_writable, write_file
+from ..files import check_writable
 from ..games.solving import METHODS
 from ..model import Model
 from ..numbers import plain
@@ -22,7 +20,7 @@ from .run import Run, command, query_command
 @click.option("--discount", metavar="D", help="Instead of the file's discount: 0.9, 9/10 or 'sqrt(9/10)'.")
 @click.option("--method", type=click.Choice(METHODS), help="Strategy iteration (the default), or value iteration.")
 @click.option("--mean-payoff", is_flag=True, help="Find long-run average rewards instead, by way of a solvency MDP.")
-@click.option("--save-model", metavar="FILE", help="Also write the game as a solvency MDP, in JSON.")
+@click.option("--save-model", metavar="FILE", help="Also write the game as a solvency MDP: .json, .csv or .drn.")
 @click.option("--encoding", metavar="NAME", help="The file's encoding, if it is not Unicode.")
 def game(
     run: Run,
@@ -46,6 +44,8 @@ def game(
         raise InputError("--mean-payoff chooses its own discount and method, so leave out --discount and --method.")
     if save_model is not None:
         check_writable(save_model)
+        if not save_model.lower().removesuffix(".gz").endswith(tuple(f".{kind}" for kind in formats.WRITERS)):
+            raise InputError(f"Cannot tell how to write {show(save_model)}. End its name in .json, .csv or .drn.")
     files = [os.path.realpath(name) for name in (path, save_model, run.options["certificate"]) if name]
     if len(set(files)) < len(files):
         raise InputError("The game, --save-model and --certificate need different files: one would overwrite another.")
@@ -63,7 +63,7 @@ def game(
             text = _values(given, found)
     run.finish(found.to_json(), text, found.certificate)
     if save_model is not None and model is not None:
-        write_file(save_model, json.dumps(model_json(model)) + "\n")
+        run.warn(*formats.save(model, save_model))
 
 
 @query_command

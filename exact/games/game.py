@@ -7,7 +7,7 @@ The owner of the current state picks a move. Player 1 maximises, and player 2 mi
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from difflib import get_close_matches
 from types import MappingProxyType
 from typing import Any
@@ -20,7 +20,7 @@ from proofs_check.errors import Unreadable
 from ..certificate import Certificate, Json
 from ..errors import InputError, enforce, show
 from ..model import as_name
-from ..numbers import Number, rational
+from ..numbers import Number, rational, sketch
 from .surds import Surd, read_root
 
 
@@ -82,7 +82,9 @@ class Game:
 
     def __repr__(self) -> str:
         discount = f"discount {self.discount}" if self.has_discount else "no discount"
-        return f"<Game: {len(self.moves):,} states, {sum(map(len, self.moves.values())):,} moves, {discount}>"
+        sizes = {"state": len(self.moves), "move": sum(map(len, self.moves.values()))}
+        counts = ", ".join(f"{size:,} {noun}{'s' * (size != 1)}" for noun, size in sizes.items())
+        return f"<Game: {counts}, {discount}>"
 
     @property
     def has_discount(self) -> bool:
@@ -114,7 +116,7 @@ class Game:
 
 def require_game(game: object) -> None:
     if not isinstance(game, Game):
-        raise InputError(f"This needs a Game, such as exact.games.load gives, not {show(game)[:60]}.")
+        raise InputError(f"This needs a Game, such as exact.games.load gives, not {sketch(game)}.")
 
 
 def certify_game(game: Game, kind: str, rows: Json) -> Certificate:
@@ -144,12 +146,19 @@ def _read_turn(state: str, entry: object, names: Mapping[str, Any]) -> tuple[int
     for field in entry:
         if field not in ("player", "moves", "reward"):
             raise Misplaced(f"The fields of {who} are player, moves and reward, not {show(field)}.", (*path, field))
-    if (player := str(entry.get("player", "missing")).strip()) not in ("1", "2"):
-        cause = f"The player of {who} is {show(player[:60])}, but must be 1 (who maximises) or 2 (who minimises)."
-        raise Misplaced(cause, (*path, "player"))
+    with _at(*path, "player"):
+        player = _read_player(who, entry.get("player"))
     with _at(*path, "reward"):
         own = rational(entry.get("reward", 0), f"The reward of {who}")
-    return int(player), _read_moves(who, entry.get("moves", []), own, names, (*path, "moves"))
+    return player, _read_moves(who, entry.get("moves", []), own, names, (*path, "moves"))
+
+
+def _read_player(who: str, given: object) -> int:
+    with suppress(InputError):
+        if (number := rational(given)) in (1, 2):
+            return int(number)
+    found = "missing" if given is None else sketch(given)
+    raise InputError(f"The player of {who} is {found}, but must be 1 (who maximises) or 2 (who minimises).")
 
 
 def _read_moves(who: str, given: Any, own: mpq, names: Mapping[str, Any], path: tuple[Any, ...]) -> dict[str, mpq]:

@@ -12,6 +12,7 @@ from ..certificate import Json
 from ..errors import InputError, show
 from ..fixed_points.bounds import Vectors
 from ..model import Model, Outcome
+from ..numbers import sketch
 from .game import Game, require_game
 from .solving import pair, search
 from .surds import Surd
@@ -28,7 +29,7 @@ def from_model(model: Model) -> Game:
     <Game: 7 states, 9 moves, discount sqrt(0.5)> 2
     """
     if not isinstance(model, Model):
-        raise InputError(f"This needs a Model, such as exact.load gives, not {show(model)[:60]}.")
+        raise InputError(f"This needs a Model, such as exact.load gives, not {sketch(model)}.")
     return _game_of(model)[0]
 
 

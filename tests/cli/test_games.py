@@ -95,6 +95,7 @@ def test_both_answers_of_sure_exit_with_zero(capsys):
         ("game small.json --limit states=1", "states=1"),
         ("game loop.json --save-model model.json", "must alternate"),
         ("game small.json --save-model absent/model.json", "folder does not exist"),
+        ("game small.json --save-model model.txt", "End its name in"),
         ("game small.json --save-model small.json", "would overwrite"),
         ("game small.json --certificate ./small.json", "would overwrite"),
         ("game small.json --certificate out.json --save-model out.json", "would overwrite"),

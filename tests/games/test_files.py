@@ -39,8 +39,9 @@ def load(tmp_path, data, **options):
         gzip.compress(TEXT.encode(), mtime=0),
         TEXT.replace("sqrt(0.9)", "√90%"),
         TEXT.replace('"player": 2', '"player": "2"'),
+        TEXT.replace('"player": 2', '"player": 2.0'),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_a_file_reads_the_same_however_it_was_saved(tmp_path, data):
     assert load(tmp_path, data) == GAME
@@ -83,7 +84,7 @@ def test_saving_and_pickling_lose_nothing(tmp_path, discount):
         ('"-1/3"', "null", "line 3: the reward of the move from state é to b must be a number"),
         ('"b": "-1/3"', '"é": 2', "line 3: é is given twice"),
         ('"b": {', '"é": {', "line 4: é is given twice"),
-        ('"player": 2', '"player": 0', "line 4: the player of state b is 0"),
+        ('"player": 2', '"player": 0', "line 4: the player of state b is '?0"),
         ('"player": 2', '"player": true', "line 4: the player of state b is True"),
         ('"player": 2,', "", "line 4: the player of state b is missing"),
         ('"moves": [', '"move": [', "line 5: the fields of state b are .*, not move"),
