@@ -134,24 +134,22 @@ class Grid:
             finally:
                 abandoned = True
 
-    def refine(self, foci: list[Focus], budget: Budget, most_cells: int) -> float | None:
-        """Split the cells that cost the foci most. Returns the gap to expect then, or None if no split would help."""
+    def refine(self, foci: list[Focus], gain: float, budget: Budget, most_cells: int) -> bool:
+        """Split the cells that cost the foci most, to narrow their gap by `gain`. False if no split would help."""
         low, high = self.lower.lines[:, :2].mean(axis=1), _mirror(self.upper.lines[:, :2].mean(axis=1))
-        gap = np.where(self.is_cell, np.maximum(1 - high - low, 0), 0)
+        gap = np.where(self.is_cell, 1 - high - low, 0)
+        gap[gap < 100 * self.horizon * self.lower_model.margin] = 0  # No split removes what the margins cost.
         visits = self._visits(foci, gap, budget)
         loss = np.maximum(self.lower.ideal - low, 0) + np.maximum(_mirror(self.upper.ideal) - high, 0)
         # A curve that has not left the ground cannot show its loss. Its cells are too wide for a step to cross them.
         loss += np.where((low == 0) | (high == 0), gap / self.horizon, 0)
         width = np.where(self.is_cell, np.roll(self.lower.knots, -1) - self.lower.knots, 0)
-        score = np.where((width >= 4 * MOST_PARTS) & (loss > 4 * self.lower_model.margin), visits * loss, 0)
-        if not score.any():
-            return None
-        gain = min(max(1.5 * max(focus[3] for focus in foci), 2.0), 12.0)
-        parts = _parts(score, gain, min(most_cells, self.most_cells) - self.cells)
-        if parts is None:
-            return None
-        self._split(parts, width, visits)
-        return min(float((score / parts**2).sum()), 1 / gain)
+        score = np.where((width >= 4 * MOST_PARTS) & (gap > 0), visits * loss, 0)
+        # The score should explain the gap, which is scaled to 1. If it does not, the gap is due to the lattice.
+        parts = _parts(score, gain, min(most_cells, self.most_cells) - self.cells) if score.sum() > 1e-3 else None
+        if parts is not None:
+            self._split(parts, width, visits)
+        return parts is not None
 
     def _visits(self, foci: list[Focus], gap: np.ndarray, budget: Budget) -> np.ndarray:
         """How often a run from the foci is in each cell. It starts with a mass whose gap adds up to 1."""
@@ -163,7 +161,8 @@ class Grid:
             u, v = (floor((wealth - self.vectors.W1[state]) / self.unit) for wealth in (begin, end))
             u = min(max(u, int(knots[0])), -1)
             mass = np.diff(np.clip(knots, u, min(max(v, u + 1), 0))).astype(float)
-            pending[first:last] += mass * (excess / max(mass @ gap[first:last], 1e-200))
+            if worth := (mass * gap[first:last]).sum():
+                pending[first:last] += mass * (excess / worth)
         pending /= sum(focus[3] for focus in foci)
 
         shares, visits = np.empty(len(self.upper.seen)), np.zeros(len(gap))

@@ -156,14 +156,16 @@ def _fit(
 
 
 @_inner
-def _improve_state(model: Dynamics, family: Family, cursor: np.ndarray, fresh: np.ndarray, s: int, full: bool) -> float:
-    """Refit the cells of one state, and return the weighted rise. Unless `full`, skip actions that lost before."""
+def _improve(
+    model: Dynamics, family: Family, cursor: np.ndarray, fresh: np.ndarray, s: int, begin: int, end: int, full: bool
+) -> float:
+    """Refit some cells of a state, and return the weighted rise. Unless `full`, skip actions that lost before."""
     first, count = model.first_action[s], model.first_action[s + 1] - model.first_action[s]
-    begin, end, lines, seen = family.begin[s], family.end[s], family.lines, family.seen
+    lines, seen = family.lines, family.seen
     for o in range(model.first_outcome[first], model.first_outcome[first + count]):
         cursor[o] = family.begin[model.target[o]] - 1
 
-    neighbour = 0.0
+    neighbour = lines[begin - 1, RIGHT]
     for j in range(begin, end):
         old, favourite = (lines[j, LEFT], lines[j, RIGHT]), family.choice[j]
         line = (1.0, 1.0) if model.every_action else old
@@ -171,7 +173,7 @@ def _improve_state(model: Dynamics, family: Family, cursor: np.ndarray, fresh: n
         lowest = 1.0
         for turn in range(count if full or model.every_action else 1):
             k = favourite if turn == 0 else turn - (turn <= favourite)
-            row = family.first_seen[s] + (j - begin) * count + k
+            row = family.first_seen[s] + (j - family.begin[s]) * count + k
             if model.sinking[first + k]:
                 continue
             if turn > 0 and not full:  # Images only rise, so one that was above this line still is.
@@ -196,7 +198,7 @@ def _improve_state(model: Dynamics, family: Family, cursor: np.ndarray, fresh: n
         fresh[j, LEFT], fresh[j, RIGHT] = line
         neighbour = line[1]
 
-    rise, ceiling = 0.0, 1.0
+    rise, ceiling = 0.0, lines[end, LEFT]
     for j in range(end - 1, begin - 1, -1):  # Lowering an end keeps a line valid, and makes the curve monotone.
         b = min(fresh[j, RIGHT], ceiling)
         a = ceiling = min(fresh[j, LEFT], b)
@@ -208,13 +210,20 @@ def _improve_state(model: Dynamics, family: Family, cursor: np.ndarray, fresh: n
 
 @_entry
 def sweep(model: Dynamics, family: Family, cursor: np.ndarray, fresh: np.ndarray, cheap: int) -> float:
-    """`cheap` sweeps over the likely actions, then one over all. Returns the weighted rise of that last one."""
+    """`cheap` sweeps over the likely actions, then one over all. Returns the weighted rise of that last one.
+
+    Sweeps go up and down in wealth by turns, through all states together, so that a block reads fresh neighbours.
+    """
     states = len(family.begin)
+    blocks = max(1, min(128, len(family.knots) // (16 * states)))
     rise = 0.0
     for turn in range(cheap + 1):
         rise = 0.0
-        for i in range(states):
-            rise += _improve_state(model, family, cursor, fresh, i if turn % 2 else states - 1 - i, turn == cheap)
+        for step in range(blocks * states):
+            block, s = divmod(step if (cheap - turn) % 2 else blocks * states - 1 - step, states)
+            begin, cells = family.begin[s], family.end[s] - family.begin[s]
+            first, last = begin + cells * block // blocks, begin + cells * (block + 1) // blocks
+            rise += _improve(model, family, cursor, fresh, s, first, last, turn == cheap)
     return rise
 
 

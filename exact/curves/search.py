@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import time
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
 FIRST_EFFORT = 2_000  # Outcomes read before the kernel is loaded. It answers the smallest questions.
 LAST_EFFORT = 60_000  # Outcomes read in the hope of an exact answer, once the tolerance is met.
 CHEAP_EVENTS = 60_000  # While the curves are this small, they are refined beyond the tolerance in the same hope.
+MOST_GAIN = 20.0
 BYTES_PER_CELL = 1_800  # Most of it is the certificate, and the checker's copy of it.
 SECONDS_PER_EVENT, SECONDS_PER_CELL = 0.6e-6, 6e-6  # What a check costs, so that a time limit can leave room for it.
 
@@ -74,6 +76,7 @@ class _Search:
     def run(self) -> Found:
         known = self.unfolding(Band.of_bounds(self.vectors))
         self.settle(known, FIRST_EFFORT)
+        self.remember(known)
         if self.open_goals() and not self.budget.spent():
             self.budget.progress("loading the kernel; its first use compiles it")
             from .grid import Grid, fits_lattice
@@ -86,31 +89,36 @@ class _Search:
 
     def refine(self, grid: Grid) -> Unfolding:
         """Rounds of sweeps, exact repair and splitting, until the goals are met or no further round fits."""
-        expected, before = 1e-2, None
+        gain, before, stalls = 5.0, math.inf, 0
         while True:
             started = time.monotonic()
             reserve = SECONDS_PER_EVENT * grid.events + SECONDS_PER_CELL * grid.cells
-            grid.converge(expected / 20, self.budget, reserve)
+            grid.converge(0.05 / gain, self.budget, reserve)
             known = self.unfolding(grid.band())
             known.reserve = reserve
+            # A search that stalls is at a jump or on a plateau, where only exact steps help.
             excess = max(map(_excess, self.goals))
-            stalled, before = before is not None and excess > before / 1.5, excess
-            self.settle(known, (FIRST_EFFORT + grid.events // 100) * (stalled or bool(self.ties.jumping)))
+            achieved, before = before / max(excess, 1e-9), excess
+            stalls = stalls + 1 if achieved < 1.1 and not all(goal.met for goal in self.goals) else 0
+            if stalls or self.ties.jumping:
+                self.settle(known, (FIRST_EFFORT + grid.events // 100) << min(stalls // 2, 5))
+            self.remember(known)
             self.report(f"{grid.cells:,} cells")
 
             foci = [self.focus(goal) for goal in self.open_goals() if not goal.met or grid.events < CHEAP_EVENTS]
             affordable = min(self.budget.remaining() / (reserve + 1.5 * (time.monotonic() - started)), 1e6)
             if not foci or affordable < 1.2 or grid.cells > 0.9 * self.most_cells:
                 return known
-            if (predicted := grid.refine(foci, self.budget, int(affordable * grid.cells))) is None:
+            gain = _next_gain(max(focus[3] for focus in foci), math.log(max(achieved, 1)) / math.log(gain))
+            if not grid.refine(foci, gain, self.budget, int(affordable * grid.cells)):
                 return known
-            expected = predicted
 
     def finish(self, known: Unfolding) -> None:
         """With the kernel at its end, exact unfolding goes on alone. It reaches any tolerance, given time."""
         effort = LAST_EFFORT
         while self.open_goals() and not (known.full or self.budget.spent(known.reserve)):
             self.settle(known, effort)
+            self.remember(known)
             self.report("unfolding exactly")
             if all(goal.met or isinstance(goal, AreaGoal) for goal in self.goals) or effort > 2**40:
                 return
@@ -125,11 +133,13 @@ class _Search:
         return plain and goal.enough is None and goal.lower < goal.upper and bool(self.ties.jumping)
 
     def settle(self, known: Unfolding, effort: int) -> None:
-        """Share the effort among the open goals, and remember the best proof so far."""
-        goals = self.open_goals() if effort else []
+        """Share the effort among the open goals."""
+        goals = self.open_goals()
         for goal in goals:
             settle(goal, known, max(effort // len(goals), 300))
-        # Among proofs that meet the goals, the first one is the smallest, unless a later one is more often exact.
+
+    def remember(self, known: Unfolding) -> None:
+        """Keep the best proof. Of those that meet the goals that is the first, unless a later one is more exact."""
         score = (
             max(0.0 if goal.met else _excess(goal) for goal in self.goals),
             sum(g.lower < g.upper for g in self.goals),
@@ -144,7 +154,7 @@ class _Search:
             begin, end = goal.wealth, goal.wealth + (goal.slack or 0)
         else:
             begin, end = self.vectors.L[goal.state], self.vectors.W1[goal.state]
-        return goal.state, begin, end, 8.0 if goal.met else min(_excess(goal), 100.0)
+        return goal.state, begin, end, 8.0 if goal.met else min(_excess(goal), 1e9)
 
     def report(self, stage: str) -> None:
         width = max(goal.upper - goal.lower for goal in self.goals)
@@ -165,6 +175,16 @@ class _Search:
         for goal in self.goals:
             _shorten(goal)
         return Found(proof, () if all(goal.met for goal in self.goals) else (f"Wider than asked: {reason}.",))
+
+
+def _next_gain(needed: float, efficiency: float) -> float:
+    """By what factor the next round should narrow the gap, given that the last reached its aim ** `efficiency`.
+
+    The last round costs the most, so it should be a full one that ends just inside the tolerance.
+    """
+    aim = (1.2 * needed) ** (1 / min(max(efficiency, 0.4), 1))
+    later = math.ceil(math.log(aim) / math.log(MOST_GAIN)) - 1
+    return MOST_GAIN if later > 2 else max(aim ** (1 / (later + 1)), 2)
 
 
 def _excess(goal: Goal) -> float:

@@ -109,6 +109,12 @@ def _likeliest_jump(goal: WealthGoal, known: Unfolding, tried: set[mpq], effort:
                 variations[place] += chance * float(p * (high - known.lower.read(*place, closed_left).height))
         if sum(variations.values()) < max(weights.values(), default=0):
             break
-        level = [(p, chances[p]) for p in heapq.nlargest(beam, variations, key=variations.__getitem__) if variations[p] > 0]
+        level = [
+            (p, chances[p]) for p in heapq.nlargest(beam, variations, key=variations.__getitem__) if variations[p] > 0
+        ]
         growth *= model.interest
-    return max(weights, key=weights.__getitem__, default=None)
+    # Once the tolerance is met, a jump that is a tiny part of the rise across the enclosure is not worth testing.
+    rise = known.upper.read(goal.state, goal.upper, open_right).height
+    rise -= known.lower.read(goal.state, goal.lower, closed_left).height
+    worthwhile = [jump for jump, weight in weights.items() if not goal.met or 100 * weight > rise]
+    return max(worthwhile, key=weights.__getitem__, default=None)
