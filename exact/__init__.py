@@ -9,6 +9,7 @@ W(s0, 0.1) = -10.5 by invest
 
 from proofs_check import limits
 
+from . import plot
 from .budget import Budget, OutOfBudget
 from .certificate import Certificate
 from .crosscheck import Comparison, Hint, Verdict, compare
@@ -18,7 +19,9 @@ from .formats import load
 from .model import Model
 from .queries import bounds, threshold, value, var, wealth
 from .results import Bounds, Result
-from .strategy import Strategy
+from .simulation import Simulation, simulate
+from .strategy import Strategy, StrategyTable
+from .value_curve import ValueCurve, curve
 
 __all__ = [
     "Bounds",
@@ -31,13 +34,19 @@ __all__ = [
     "Model",
     "OutOfBudget",
     "Result",
+    "Simulation",
     "Strategy",
+    "StrategyTable",
+    "ValueCurve",
     "Verdict",
     "bounds",
     "compare",
+    "curve",
     "limits",
     "load",
     "mean",
+    "plot",
+    "simulate",
     "threshold",
     "value",
     "var",

@@ -5,6 +5,7 @@ from functools import cached_property
 from gmpy2 import mpq
 
 from .certificate import Certificate, Json
+from .display import about, html_block
 from .errors import show
 from .numbers import describe, plain
 from .strategy import Strategy
@@ -38,6 +39,15 @@ class Result:
     def __repr__(self) -> str:
         return f"<Result: {self}{'' if self.converged else ', wider than asked'}>"
 
+    def _repr_html_(self) -> str:
+        quality = "Exact." if self.exact else "As narrow as asked." if self.converged else "Wider than asked."
+        return html_block(str(self), below=[f"{quality} {provenance(self.certificate)}", *self.notes])
+
+
+def provenance(certificate: Certificate) -> str:
+    policy = ", under the given policy" if "policy" in certificate.claim else ""
+    return f"Certified for interest factor {plain(mpq(certificate.data['model']['interest']))}{policy}."
+
 
 def quantity(claim: Json) -> str:
     """What a claim encloses, in the paper's symbols."""
@@ -63,3 +73,9 @@ class Bounds:
 
     def __repr__(self) -> str:
         return f"<Bounds of {len(self.L)} states>"
+
+    def _repr_html_(self) -> str:
+        rows = ([show(s), *(about(v[s]) for v in (self.L, self.W1, self.U)), show(a)] for s, a in self.action.items())
+        legend = "Below L every strategy loses. From W1 on the action surely wins. From U on every strategy wins."
+        header = "state", "L", "W1", "U", "action"
+        return html_block("Bounds on wealth", header, rows, [legend, provenance(self.certificate), *self.notes])

@@ -1,0 +1,82 @@
+"""The command curve."""
+
+import click
+
+from .. import value_curve
+from ..certificate import Json
+from ..errors import InputError, show
+from ..report import plots_curve
+from ..value_curve import ARGUMENTS, SUMMARY_POINTS, ValueCurve, spelled
+from .out_file import OutFile
+from .output import PROVED, UNDECIDED, columns, rate
+from .queries import first_option, model_argument, state_option
+from .run import Run, query_command
+
+PRINTED_POINTS = {"value": 2 * SUMMARY_POINTS - 1, "wealth": 20, "var": 20}
+MEANING = {"value": "Val({}, wealth)", "wealth": "W({}, prob)", "var": "VaR({}, risk)"}
+
+
+@query_command
+@model_argument
+@state_option
+@click.option(
+    "--tol",
+    metavar="T",
+    help="Largest area between the curves, which is the mean width of W(S, p).  [default: a thousandth of W1 - L,"
+    " rounded down to a power of ten]",
+)
+@click.option(
+    "--of",
+    type=click.Choice(list(ARGUMENTS)),
+    default="value",
+    show_default=True,
+    help="Val against wealth, W against probability, or value-at-risk against risk.",
+)
+@click.option(
+    "--points",
+    type=click.IntRange(2, 10**6),
+    metavar="N",
+    help="Tabulate N evenly spaced points.  [default: about 20 as text; in CSV and JSON, both sides of every corner]",
+)
+@first_option
+@click.option("--out", metavar="FILE", help="Write the table (.csv) or a picture (.png, .pdf, .svg).")
+def curve(
+    run: Run, path: str, state: str | None, tol: str | None, of: str, points: int | None, discount_first: bool, out: str
+) -> int:
+    """All of Val(S, x), of W(S, p) or of the value-at-risk, from one certificate."""
+    if discount_first and of != "var":
+        raise InputError("--discount-first changes only the value-at-risk, so it needs --of var.")
+    target = OutFile.of(out, path, run.options["policy"], run.options["certificate"])
+    model = run.model(path)
+    policy = run.policy(model)
+    with run.working() as budget:
+        found = value_curve.curve(model, state, tol, policy=policy, time_limit=budget)
+
+    lines = [f"{found}{'' if found.converged else ' (wider than asked)'}.", rate(model)]
+    if of == "var":
+        lines[-1] += f" The first reward is {'discounted too' if discount_first else 'undiscounted'}."
+    if policy is not None:
+        lines.append("The answer holds under the given policy.")
+    if not target:
+        rows = found.table(of, points or PRINTED_POINTS[of], discount_first=discount_first)
+        table = columns([(ARGUMENTS[of], "lower", "upper"), *map(spelled, rows)])
+        lines[:0] = [table, f"Each row encloses {MEANING[of].format(show(found.state))}."]
+    try:
+        if target and target.is_picture:
+            options = {"discount_first": discount_first} if of == "var" else {}
+            target.draw(run, lambda: getattr(plots_curve, of)(found, **options))
+        elif target:
+            found.save(target.path, of, points, discount_first=discount_first)
+        lines += [f"Wrote {show(target.path)}."] if target else []
+    finally:  # The answer and its certificate outlive a file that cannot be written.
+        run.finish(_fields(found, of, points, discount_first) if run.json else {}, "\n".join(lines), found.certificate)
+    return PROVED if found.converged else UNDECIDED
+
+
+def _fields(found: ValueCurve, of: str, points: int | None, discount_first: bool) -> Json:
+    names = ARGUMENTS[of], "lower", "upper"
+    rows = [
+        dict(zip(names, map(str, row), strict=True)) for row in found.table(of, points, discount_first=discount_first)
+    ]
+    fields = {"state": found.state, "of": of, "area": str(found.area), "converged": found.converged}
+    return fields | {"notes": list(found.notes), "rows": rows}

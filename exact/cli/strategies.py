@@ -1,0 +1,89 @@
+"""The commands strategy and simulate."""
+
+from typing import Any
+
+import click
+
+import proofs_check
+
+from .. import simulation
+from ..budget import Budget
+from ..certificate import Certificate
+from ..errors import InputError, show
+from ..numbers import plain
+from ..report import plots_strategy
+from ..strategy import Strategy
+from .out_file import OutFile
+from .output import PROVED, UNDECIDED, rate, say
+from .run import Run, command
+
+certificate_argument = click.argument("path", metavar="CERT")
+
+
+@command()
+@certificate_argument
+@click.option("--state", metavar="S", help="Only this state.  [default: all that a run can reach]")
+@click.option("--step", metavar="K", help="Under a horizon, only the rules after K steps.  [default: all steps]")
+@click.option("--csv", "as_csv", is_flag=True, help="Print CSV, with every digit.")
+@click.option("--out", metavar="FILE", help="Write the table (.csv) or a picture (.png, .pdf, .svg).")
+def strategy(run: Run, path: str, state: str | None, step: Any, as_csv: bool, out: str | None) -> None:
+    """A certificate's strategy: which action at which wealth."""
+    if as_csv and run.json:
+        raise InputError("Give --csv or --json, not both: there is one standard output.")
+    target = OutFile.of(out, path)
+    found = _load(run, path)
+    if target and target.is_picture and step is None:
+        step = 0
+    table = found.table(state, step)
+    if target and target.is_picture:
+        states = None if state is None else [state]
+        target.draw(run, lambda: plots_strategy.strategy(found, states=states, step=step))
+    elif target:
+        table.save(target.path)
+    if as_csv:
+        say(table.to_csv().removesuffix("\n"))
+        return
+    lines = [f"Wrote {show(target.path)}."] if target else [str(table), *_meaning(found), rate(found.model)]
+    run.finish(table.to_json(), "\n".join(lines))
+
+
+def _meaning(found: Strategy) -> list[str]:
+    claim = found.certificate.claim
+    lines = ["Take the action when from <= wealth < below. Each step takes wealth x to interest * x + gain."]
+    if claim["kind"] in ("wealth", "value", "var", "threshold"):
+        state, wealth = found.start
+        bookkeeping = " Here wealth is only a running score." if claim["kind"] in ("var", "threshold") else ""
+        lines.append(f"To attain the claim, start in state {show(state)} with wealth {plain(wealth)}.{bookkeeping}")
+    return lines
+
+
+@command()
+@certificate_argument
+@click.option("--runs", metavar="N", default=str(simulation.RUNS), show_default=True, help="How many runs to play.")
+@click.option("--seed", metavar="K", default="0", show_default=True, help="The same seed gives the same runs.")
+@click.option("--state", metavar="S", help="The state to start in.  [default: the claim's]")
+@click.option("--wealth", metavar="X", help="The wealth to start with.  [default: the claim's]")
+@click.option("--steps", metavar="N", help="Then a run counts as open.  [default: the horizon, or 100 R/(R - 1)]")
+@click.option("--confidence", metavar="C", default=plain(simulation.CONFIDENCE), show_default=True)
+@click.option("--out", metavar="FILE", help="Draw the first runs (.png, .pdf, .svg).")
+@click.option("--time-limit", metavar="SECONDS", help="Then stop with the runs played so far.")
+def simulate(run: Run, path: str, out: str | None, time_limit: str | None, **settings: Any) -> int:
+    """Play a certificate's strategy, for an estimate beside the certified bound."""
+    run.budget = Budget(time_limit)
+    target = OutFile.of(out, path, tables=False)
+    found = _load(run, path)
+    with run.working() as budget:
+        played = simulation.simulate(found, **settings, time_limit=budget)
+    run.finish(played.to_json(), f"{played}\n{rate(found.model)}")
+    if target:
+        target.draw(run, lambda: plots_strategy.paths(played))
+    return PROVED if played.complete else UNDECIDED
+
+
+def _load(run: Run, path: str) -> Strategy:
+    try:
+        found = Strategy(Certificate.load(path))
+    except (proofs_check.Unreadable, InputError) as error:
+        raise InputError(f"{show(path)}: {error}") from None
+    run.warn(*found.certificate.notes)
+    return found
