@@ -44,9 +44,9 @@ def audit(run: Run, names: tuple[str, ...]) -> None:
 @click.option("--capacity", metavar="W", required=True, help="The largest total weight.")
 @click.option("--target", metavar="V", required=True, help="The least total value.")
 @click.option("--part", type=click.IntRange(1, 2), default=1, show_default=True, help="Which of the two reductions.")
-@click.option("--method", type=click.Choice(["curves", "paper"]), default="curves", help="How to enclose W.")
+@click.option("--method", type=click.Choice(["paper", "curves"]), default="paper", show_default=True)
 def knapsack(run: Run, weights: str, values: str, capacity: str, target: str, part: int, method: str) -> int:
-    """Decide a Knapsack instance through the least wealth of a solvency MDP."""
+    """Decide a Knapsack instance through a solvency MDP."""
     from ..paper.knapsack import Knapsack
 
     instance = Knapsack(_entries(weights, "--weights"), _entries(values, "--values"), capacity, target)

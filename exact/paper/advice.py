@@ -4,7 +4,7 @@ A step is named only if the unfolding fits even when it reaches every vertex at 
 """
 
 from collections.abc import Iterator
-from itertools import count
+from itertools import count, takewhile
 
 from gmpy2 import mpq
 
@@ -18,7 +18,7 @@ from ..numbers import ceil, magnitude, plain
 from .parameters import depth_for, span_of, sufficient_step
 from .unfolding import denominator_of, footprint, within_digits
 
-CURVES = "--method curves needs no unfolding"
+CURVES = "--method curves, which needs no unfolding"
 
 
 def too_large(model: Model, vectors: Vectors, goal: Goal, budget: Budget, cause: str) -> tuple[str, ...]:
@@ -31,26 +31,26 @@ def too_coarse(model: Model, vectors: Vectors, goal: Goal, budget: Budget) -> tu
     return (f"The paper's method stopped early: the step is too coarse. {_options(model, vectors, goal, budget)}",)
 
 
-def out_of_time(model: Model, goal: Goal, step: mpq | None, budget: Budget) -> tuple[str, ...]:
+def out_of_time(model: Model, vectors: Vectors, goal: Goal, budget: Budget, step: mpq | None) -> tuple[str, ...]:
     if goal.met:
         return (f"The slack is proved, but the lower end is rough: {budget.reason()}.",)
-    enough = _step(model, goal, _asked(goal))
-    coarser = f"--step {plain(enough)} is fine enough, and " if step is None or step < enough else ""
-    return (f"The paper's method stopped early: {budget.reason()}. To go faster: {coarser}{CURVES}.",)
+    options = _options(model, vectors, goal, budget, "What would be faster", finest=step or 0)
+    return (f"The paper's method stopped early: {budget.reason()}. {options}",)
 
 
-def _options(model: Model, vectors: Vectors, goal: Goal, budget: Budget) -> str:
-    asked = _asked(goal)
-    if _fits(model, vectors, goal, asked, budget):
-        return f"What would work: --step {plain(_step(model, goal, asked))} is fine enough and fits; {CURVES}."
-    name = "--slack" if isinstance(goal, ValueGoal) else "--tol"
-    useless = vectors.W1[goal.state] - vectors.L[goal.state] if isinstance(goal, ValueGoal) else goal.upper - goal.lower
-    for wider in _round_numbers(magnitude(asked)):
-        if wider >= useless:
-            break
-        if wider > asked and _fits(model, vectors, goal, wider, budget):
-            return f"What would work: {name} {plain(wider)} --step {plain(_step(model, goal, wider))} fits; {CURVES}."
-    return f"What would work: {CURVES}."
+def _options(
+    model: Model, vectors: Vectors, goal: Goal, budget: Budget, opening: str = "What would work", finest: mpq | int = 0
+) -> str:
+    """The first setting that fits and has a step above `finest`: what was asked, or else something wider."""
+    asked, on_value = _asked(goal), isinstance(goal, ValueGoal)
+    useless = vectors.W1[goal.state] - vectors.L[goal.state] if on_value else goal.upper - goal.lower
+    wider = takewhile(lambda width: width < useless, _round_numbers(magnitude(asked)))
+    for width in asked, *(width for width in wider if width > asked):
+        step = _step(model, goal, width)
+        if step > finest and (size := _size_if_it_fits(model, vectors, goal, width, budget)):
+            change = "" if width == asked else f"{'--slack' if on_value else '--tol'} {plain(width)} "
+            return f"{opening}: {change}--step {plain(step)}, with at most {size:,} vertices at a time, or {CURVES}."
+    return f"{opening}: {CURVES}."
 
 
 def _asked(goal: Goal) -> mpq:
@@ -69,14 +69,14 @@ def _step(model: Model, goal: Goal, asked: mpq) -> mpq:
     return step // unit * unit
 
 
-def _fits(model: Model, vectors: Vectors, goal: Goal, asked: mpq, budget: Budget) -> bool:
+def _size_if_it_fits(model: Model, vectors: Vectors, goal: Goal, asked: mpq, budget: Budget) -> int | None:
     layers = depth_for(model.interest, span_of(vectors), _slack(goal, asked)) + 1
     step, bits = _step(model, goal, asked), (denominator_of(model) - 1).bit_length() * layers
     cells = sum(ceil((vectors.U[state] - vectors.L[state]) / step) + 1 for state in model.states)
     # A lower curve has a piece for each cell at most, and an upper curve one for each vertex.
     pieces = cells * (layers + 1) + 4 * len(model.states)
     size = footprint(cells * layers, len(model.states) * layers, bits)
-    return size <= budget.memory and pieces <= limit("pieces") and within_digits(bits)
+    return cells * layers if size <= budget.memory and pieces <= limit("pieces") and within_digits(bits) else None
 
 
 def _round_numbers(exponent: int) -> Iterator[mpq]:

@@ -182,7 +182,7 @@ def search_as_in_paper(model: Model, vectors: Vectors, goal: Goal, step: mpq | N
     except TooLarge as error:
         notes = advice.too_large(model, vectors, goal, budget, str(error))
     except OutOfBudget:
-        notes = advice.out_of_time(model, goal, step, budget)
+        notes = advice.out_of_time(model, vectors, goal, budget, step)
     return Found(_proof(search.lower, search.upper), notes)
 
 

@@ -46,7 +46,7 @@ class Knapsack:
     Weights and the capacity are whole numbers. The instance of the paper's figure:
 
     >>> instance = Knapsack(weights=[2, 3], values=["1/16", "1/8"], capacity=3, target="1/8")
-    >>> print(instance.reduce().prob, instance.solve(method="paper").packed)
+    >>> print(instance.reduce().prob, instance.solve().packed)
     5/8 (2,)
     """
 
@@ -74,7 +74,7 @@ class Knapsack:
             weights, values = (*weights, self.capacity + 1), values * 2
         return construct(weights, values, self.capacity, self.target, part)
 
-    def solve(self, part: int = 1, *, method: str = "curves", time_limit: Number | Budget | None = None) -> Solution:
+    def solve(self, part: int = 1, *, method: str = "paper", time_limit: Number | Budget | None = None) -> Solution:
         """Decide the instance by `exact.wealth`, and read the items to pack off the certified strategy."""
         model, state, prob, tol = self.reduce(part)
         result = queries.wealth(model, state, prob, tol, method=method, time_limit=time_limit)

@@ -10,6 +10,7 @@ import math
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from gmpy2 import mpq
@@ -31,6 +32,7 @@ __all__ = ["TooLarge", "Unfolding", "Vertex", "unfold"]
 VERTEX_BYTES = 500  # A vertex, and its share of the curves, of the certificate and of the checker's copy.
 ROW_BYTES = 700
 CHUNK = 20_000  # Vertices between two looks at the clock.
+WIDE = 1_000  # A narrower layer says too little about the layers to come.
 SHOWN = 40  # Vertices in a printed table.
 
 
@@ -283,6 +285,7 @@ class Unfolding:
             bits = (self._denominator - 1).bit_length() * len(self.rows)
             if not within_digits(bits):
                 raise TooLarge(f"At depth {len(self.rows):,} of {self.depth:,} the values pass the limit on digits.")
+            self._admit(self.size, rows, bits, budget, projected=True)
             reached: dict[str, set[int]] = {}
             count = self.size
             for state, row in layer.items():
@@ -293,12 +296,34 @@ class Unfolding:
                         found.update(move(cells))
                         found -= {move.target.lost, move.target.won}
                         count += len(found)
-                        if footprint(count, rows, bits) > budget.memory:
-                            raise TooLarge(
-                                f"At depth {len(self.rows):,} of {self.depth:,} the unfolding has {count:,} vertices,"
-                                f" too many for {budget.memory / 2**20:,.0f} MB."
-                            )
+                        self._admit(count, rows, bits, budget)
             layer = {state: Row(sorted(cells)) for state, cells in reached.items() if cells}
+
+    def _admit(self, count: int, rows: int, bits: int, budget: Budget, projected: bool = False) -> None:
+        """Refuse a size beyond the memory. If `projected`, layers that keep growing are taken to stay as wide.
+
+        That spares the wait for memory to fill. Only states on a cycle count, because the others cannot last.
+        """
+        if projected:
+            widths = [sum(len(row.cells) for row in layer.values()) for layer in self.rows[-4:]]
+            ahead = self.depth + 1 - len(self.rows)
+            if widths != sorted(widths) or widths[-1] < WIDE or footprint(widths[-1] * ahead, 0, bits) <= budget.memory:
+                return
+            count += ahead * sum(len(row.cells) for state, row in self.rows[-1].items() if state in self._recurring)
+        if footprint(count, rows, bits) > budget.memory:
+            size = f"{'is heading for' if projected else 'has'} {count:,} vertices or more"
+            raise TooLarge(
+                f"At depth {len(self.rows):,} of {self.depth:,} the unfolding {size},"
+                f" too many for {budget.memory / 2**20:,.0f} MB."
+            )
+
+    @cached_property
+    def _recurring(self) -> set[str]:
+        import networkx
+
+        graph = networkx.DiGraph([(state, target) for state, _, target, _, _ in self.model.rows()])
+        parts = networkx.strongly_connected_components(graph)
+        return {state for part in parts for state in part if len(part) > 1 or graph.has_edge(state, state)}
 
     def _solve(self, budget: Budget) -> None:
         """Backward induction, in integers."""

@@ -54,7 +54,7 @@ def test_knapsack_answers_with_a_certificate(capacity, verdict, capsys, tmp_path
 
 
 def test_knapsack_as_json(capsys):
-    assert main([*FIGURE, "--capacity", "3", "--part", "2", "--method", "paper", "--json"]) == 0
+    assert main([*FIGURE, "--capacity", "3", "--part", "2", "--method", "curves", "--json"]) == 0
     answer = json.loads(capsys.readouterr().out)
     assert (answer["solvable"], answer["packed"]) == (True, [2])
 

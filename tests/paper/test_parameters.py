@@ -5,6 +5,7 @@ import pytest
 import sympy
 from gmpy2 import mpq
 
+import exact
 from exact.paper.parameters import depth_for, paper_step, sufficient_step
 
 
@@ -30,3 +31,9 @@ def test_the_papers_step_keeps_the_rounding_within_half_the_slack():
         n = depth_for(rho, span, slack)
         assert n * paper_step(n, span, slack) * rho**n <= slack / 2
         assert paper_step(n, span, slack) < sufficient_step(rho, slack)
+
+
+@pytest.mark.parametrize("arguments", [(1, 2, 1), (None, 2, 1), (2, -1, 1), (2, 2, 0)])
+def test_parameters_that_give_no_depth_are_refused(arguments):
+    with pytest.raises(exact.InputError):
+        depth_for(*arguments)

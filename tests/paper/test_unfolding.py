@@ -101,3 +101,17 @@ def test_a_long_table_is_cut_and_says_so():
     lines = str(unfold(coin("1.1"), "s", 0, step="0.01", depth=30)).splitlines()
     assert len(lines) == module.SHOWN + 2
     assert "other vertices" in lines[-1]
+
+
+def test_layers_that_keep_growing_stop_the_work_long_before_memory_is_full():
+    with pytest.raises(exact.OutOfBudget, match="is heading for"):
+        unfold(coin("1.1"), "s", 0, step="1e-12", depth=10_000)
+
+
+def test_growth_in_states_on_no_cycle_is_not_projected():
+    rows = [(i, "toss", i + 1, "1/2", gain) for i in range(15) for gain in (0, 1)]
+    model = exact.Model([*rows, (15, "stay", 15, 1, 0)], "1.01")
+    middle = (exact.bounds(model).L["0"] + exact.bounds(model).U["0"]) / 2
+    unfolding = unfold(model, 0, middle, step="1e-12", depth=10**6)
+    assert max(map(len, unfolding.layers())) > module.WIDE
+    assert unfolding.value() == mpq(1, 2)

@@ -37,7 +37,11 @@ def bellman_limit() -> Finding:
     return abs(vector["s0", p] - truth) <= span_of(vectors) / model.interest**steps, detail
 
 
-@claim("bellman-limit-repaired", "Appendix B.3", "They do, if the maximum is over the successors with q > 0.")
+@claim(
+    "bellman-limit-repaired",
+    "Appendix B.3",
+    "With its maximum over the successors with q > 0, n steps from U come within (U - L) / rho^n of W.",
+)
 def bellman_limit_repaired() -> Finding:
     model = running()
     span = span_of(solve_bounds(model))
@@ -70,7 +74,9 @@ def bellman_contraction() -> Finding:
 
 
 @claim(
-    "bellman-reach", "Appendix B.3", "Its n-th iterate at (s, p) is enough to be a rentier in n steps with chance p."
+    "bellman-reach",
+    "Appendix B.3",
+    "The n-th iterate from U at (s, p) is wealth enough to be a rentier within n steps with probability p.",
 )
 def bellman_reach() -> Finding:
     def cases() -> Iterator[Finding]:
@@ -115,7 +121,11 @@ def discretisation_1() -> Finding:
     return hit >= reached, f"With one gain of 0 and y = 0, a rentier has probability {reached}, and a hit {hit}."
 
 
-@claim("discretisation-1-repaired", "Section 4.1, lemma", "It is, if the unfolding starts from any wealth above y.")
+@claim(
+    "discretisation-1-repaired",
+    "Section 4.1, lemma",
+    "From any wealth above y, a hit is at least as likely as a rentier in n steps from (s, y).",
+)
 def discretisation_1_repaired() -> Finding:
     def cases() -> Iterator[Finding]:
         for (seed, model, found), y, unfolding in _unfoldings(mpq(1, 10**9)):

@@ -87,7 +87,7 @@ def algorithm_repaired() -> Finding:
                 holds = found.lower <= truth <= found.upper <= found.lower + tol
                 yield holds, f"For delta = {tol} it gives {found}, and the truth is {truth}."
 
-    return every(cases(), "on the counterexamples above, each accepted by the checker")
+    return every(cases(), "on the counterexamples to the printed form, each accepted by the checker")
 
 
 def _printed_and_true(prob: mpq, tol: mpq) -> tuple[mpq, mpq]:

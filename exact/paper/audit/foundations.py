@@ -16,9 +16,7 @@ claim = Checklist()
 
 @claim("work-alone-loses", "Section 2, example", "Always working from (s0, -10) wins with probability 0.")
 def work_alone_loses() -> Finding:
-    model = running()
-    working = Model([row for row in model.rows() if row[1] != "invest"], model.interest)
-    return certified(value(working, "s0", -10), "0")
+    return certified(value(_working(), "s0", -10), "0")
 
 
 @claim("running-values", "Section 2, example", "Val(s0, -10) = 0.1 and Val(s0, -2) = 1.")
@@ -35,6 +33,7 @@ def running_wealth() -> Finding:
 def running_strategy() -> Finding:
     model = running()
     found = bounds(model)
+    safe = found.U | {"s0": max(mpq(-2), bounds(_working()).U["s0"])}  # From there it works for ever, and that wins.
 
     def stated(history: list[str], x: mpq) -> str:
         state = history[-1]
@@ -42,7 +41,7 @@ def running_strategy() -> Finding:
 
     def cases() -> Iterator[Finding]:
         for x in (mpq(k, 4) for k in range(-56, 1)):
-            attained = chance(model, "s0", x, 20, goal=found.W1, hopeless=found.L, strategy=stated)
+            attained = chance(model, "s0", x, 20, goal=safe, hopeless=found.L, strategy=stated)
             best = exactly(value(model, "s0", x, tol="1e-30"))
             yield attained == best, f"From (s0, {x}) the strategy attains {attained}, and Val is {best}."
 
@@ -92,3 +91,8 @@ def discounted_equivalence() -> Finding:
                 yield wins == (total >= -start), f"{detail}, and {'win' if wins else 'lose'} from {start}."
 
     return every(cases(), "on seeded periodic runs, at the threshold and just beside it")
+
+
+def _working() -> Model:
+    model = running()
+    return Model([row for row in model.rows() if row[1] != "invest"], model.interest)

@@ -49,7 +49,11 @@ def knapsack_figure_probability() -> Finding:
     return equal("1 + V - 1/n", figure().reduce().prob, "7/8")
 
 
-@claim("knapsack-figure-probability-repaired", "Appendix B.7, figure", "It has p = 5/8, and Val(s1, 0) = p.")
+@claim(
+    "knapsack-figure-probability-repaired",
+    "Appendix B.7, figure",
+    "The figure's instance has p = 5/8, and Val(s1, 0) = p.",
+)
 def knapsack_figure_probability_repaired() -> Finding:
     model, state, prob, _ = figure().reduce()
     return both(equal("p", prob, "5/8"), equal("Val(s1, 0)", exactly(value(model, state, 0)), prob))
@@ -179,7 +183,7 @@ def _solvable(instance: Knapsack) -> bool:
 
 def _against_brute_force(part: int) -> Iterator[Finding]:
     for instance in _instances():
-        solution, truth = instance.solve(part, method="paper"), _solvable(instance)
+        solution, truth = instance.solve(part), _solvable(instance)
         yield (
             solution.solvable == truth,
             f"{_name(instance)} has {'a' if truth else 'no'} solution, but {solution.result}.",

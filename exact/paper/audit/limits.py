@@ -80,7 +80,11 @@ def infinite_denominators() -> Finding:
     return every(cases(), "for n up to 9")
 
 
-@claim("infinite-denominators-repaired", "Section 4, example", "They reach some k / 2^(n+1) in (0, 1) with k odd.")
+@claim(
+    "infinite-denominators-repaired",
+    "Section 4, example",
+    "From 1/2, n steps reach some k / 2^(n+1) in (0, 1) with k odd.",
+)
 def infinite_denominators_repaired() -> Finding:
     run = enumerate(islice(wealths(), 500))
     cases = ((x.denominator == 2 ** (n + 1) and 0 < x < 1, f"For n = {n} the wealth is {x}.") for n, (x, _) in run)
@@ -97,7 +101,7 @@ def integer_interest() -> Finding:
 @claim(
     "integer-interest-repaired",
     "Section 4",
-    "That is so if q is a common denominator of the gains too, so finitely many wealths are reached between L and U.",
+    "With an integer rho, wealth stays a multiple of 1/q if q is a common denominator of it and the gains.",
 )
 def integer_interest_repaired() -> Finding:
     def cases() -> Iterator[Finding]:

@@ -22,7 +22,7 @@ class Printed(NamedTuple):
 def unfolding_from(model: Model, state: str, wealth: mpq, slack: mpq) -> Unfolding:
     """Lines 3 to 6 of Algorithm 1, which unfold from y itself."""
     vectors = solve_bounds(model)
-    depth = depth_for(model.interest, span_of(vectors), slack)
+    depth = depth_for(model.interest, span_of(vectors) / slack, 1)  # The paper's 1/ε, with no guard.
     return Unfolding(model, vectors, state, wealth, paper_step(depth, span_of(vectors), slack), depth, Budget())
 
 

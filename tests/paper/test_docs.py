@@ -1,0 +1,50 @@
+import ast
+import doctest
+import pkgutil
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+from exact.cli import main
+from exact.paper.audit import audit
+
+ROOT = Path(__file__).resolve().parents[2]
+PAGE = ROOT / "docs" / "paper.md"
+TEXT = PAGE.read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("name", sorted(set(re.findall(r"`(exact\.[\w.]+)`", TEXT))))
+def test_each_function_that_is_named_exists(name):
+    assert callable(pkgutil.resolve_name(name))
+
+
+@pytest.mark.parametrize(("path", "name"), sorted(set(re.findall(r"`(tests/[\w/.]+)::(\w+)`", TEXT))))
+def test_each_test_that_is_named_exists(path, name):
+    module = ast.parse((ROOT / path).read_text(encoding="utf-8"))
+    assert name in {node.name for node in module.body if isinstance(node, ast.FunctionDef)}
+
+
+def test_each_row_of_the_map_names_a_function_and_a_test():
+    rows = re.findall(r"^\|.*", TEXT.split("## ")[1], re.MULTILINE)[2:]
+    assert rows
+    assert [row for row in rows if not re.search(r"\| `exact\..*\| `tests/.*::", row)] == []
+
+
+def test_the_errata_are_the_claims_that_fail():
+    listed = re.findall(r"^\| `([\w-]+)` \|", TEXT.split("## Errata")[1], re.MULTILINE)
+    assert sorted(listed) == sorted(claim.name for claim in audit() if not claim.holds)
+
+
+def test_the_python_examples_run():
+    failed, attempted = doctest.testfile(str(PAGE), module_relative=False, encoding="utf-8")
+    assert attempted
+    assert not failed
+
+
+@pytest.mark.parametrize(("command", "shown"), re.findall(r"^\$ solvency (.*)\n([^`]*)```", TEXT, re.MULTILINE))
+def test_the_commands_print_what_is_shown(command, shown, capsys):
+    main(shlex.split(command))
+    out, err = capsys.readouterr()
+    assert (err + out).startswith(shown)
