@@ -20,10 +20,9 @@ from typing import Any, Literal, NamedTuple
 from gmpy2 import mpq, mpz
 
 from proofs_check.model import model_hash
-from proofs_check.sizes import limit
 
 from .errors import InputError, enforce, show
-from .numbers import Number, brief, interest_factor, plain, rational, sketch
+from .numbers import Number, brief, interest_factor, plain, remembering, sketch
 
 RESCALE_WITHIN = mpq(1, 10**5)
 FIVE_ENTRIES = "an outcome has five entries: state, action, next state, probability and gain."
@@ -205,7 +204,7 @@ class Model:
 
     def __repr__(self) -> str:
         rate = f"interest {plain(self.interest)}" if self.has_interest else "no interest"
-        return f"<Model: {_count(len(self.states), 'state')}, {_count(self.size, 'outcome')}, {rate}>"
+        return f"<Model: {count(len(self.states), 'state')}, {count(self.size, 'outcome')}, {rate}>"
 
     def _repr_html_(self) -> str:
         def tag(name: str, text: str) -> str:
@@ -217,7 +216,7 @@ class Model:
             for *names, probability, gain in islice(self.rows(), _ROWS_IN_HTML)
         ]
         caption = repr(self)[1:-1] + ("" if self.initial is None else f", initial state {self.initial}")
-        more = [f"And {_count(self.size - len(rows), 'more outcome')}."] if self.size > len(rows) else []
+        more = [f"And {count(self.size - len(rows), 'more outcome')}."] if self.size > len(rows) else []
         table = "".join(f"<tr>{row}</tr>" for row in (header, *rows))
         below = "".join(tag("p", text) for text in (*more, *self.notes))
         # The classes keep a notebook from reading $...$ in a name as mathematics.
@@ -312,7 +311,7 @@ def span(unit: str, lines: Sequence[int]) -> str:
     return f"{unit} {first}" if first == last else f"{unit}s {first}-{last}"
 
 
-def _count(number: int, noun: str) -> str:
+def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
@@ -345,6 +344,7 @@ class _Builder:
         self.source, self.strict = source, strict
         self.notes: list[str] = []
         self.unit = "row"
+        self.number = remembering()
         self.rescaled: list[tuple[mpq, str, str]] = []
 
     def error(self, lines: Sequence[int], cause: str) -> InputError:
@@ -361,14 +361,15 @@ class _Builder:
         choices, targets = self.gather(rows)
         if not choices:
             raise self.error([], "the model has no outcomes.")
-        actions = {
-            state: {action: self.distribution(state, action, choice) for action, choice in choices.pop(state).items()}
-            for state in list(choices)
-        }
+        self.refuse_lookalikes(choices)
+        actions = {}
+        for state in list(choices):
+            table = choices.pop(state)  # Frees the rows as the table grows.
+            actions[state] = {action: self.distribution(state, action, table) for action in table}
         if self.rescaled:
             total, state, action = max(self.rescaled, key=lambda entry: abs(entry[0] - 1))
             self.notes.append(
-                f"Rescaled the probabilities of {_count(len(self.rescaled), 'action')} to sum to 1."
+                f"Rescaled the probabilities of {count(len(self.rescaled), 'action')} to sum to 1."
                 f" Furthest off was state {show(state)}, action {show(action)}, with sum {brief(total)}."
             )
         for name in states:
@@ -379,23 +380,25 @@ class _Builder:
     def gather(self, rows: Iterable[Sequence[Any]]) -> tuple[dict[str, dict[str, _Choice]], dict[str, int]]:
         """The rows by state and action, and the line on which each next state first appears."""
         choices: dict[str, dict[str, _Choice]] = {}
-        targets: dict[str, int] = {}
-        most = limit("states")
+        targets: dict[str, tuple[str, int]] = {}
         for number, row in enumerate(rows, 1):
             state, action, target, probability, gain, line = self.parse(row, number)
             table = choices.get(state)
             if table is None:
                 table = choices[state] = {}
+                enforce("states", len(choices), self.source or "The model")
             choice = table.get(action)
             if choice is None:
                 choice = table[action] = _Choice(line)
             choice.last = line
             if probability:
-                choice.outcomes.append(Outcome(target, probability, gain))
-                targets.setdefault(target, line)
-            if len(choices) > most or len(targets) > most:
-                enforce("states", most + 1, self.source or "The model")
-        return choices, targets
+                first = targets.get(target)
+                if first is None:
+                    first = targets[target] = target, line
+                    enforce("states", len(targets), self.source or "The model")
+                # All outcomes share the first string of a name, and skip the constructor, which is written in Python.
+                choice.outcomes.append(tuple.__new__(Outcome, (first[0], probability, gain)))
+        return choices, dict(targets.values())
 
     def parse(self, row: Sequence[Any], line: int) -> tuple[str, str, str, mpq, mpq, int]:
         if isinstance(row, Row):
@@ -410,14 +413,26 @@ class _Builder:
                 raise InputError(FIVE_ENTRIES)
             state, action, target, probability, gain = row
             names = as_name(state, "the state"), as_name(action, "the action"), as_name(target, "the next state")
-            probability = rational(probability, "the probability")
+            probability = self.number(probability, "the probability")
             if probability < 0:
                 raise InputError(f"the probability {brief(probability)} is negative.")
-            return *names, probability, rational(gain, "the gain"), line
+            return *names, probability, self.number(gain, "the gain"), line
         except InputError as error:
             raise self.error([line], str(error)) from None
 
-    def distribution(self, state: str, action: str, choice: _Choice) -> tuple[Outcome, ...]:
+    def refuse_lookalikes(self, choices: dict[str, dict[str, _Choice]]) -> None:
+        """Two states that print alike would each hold some of the actions of what the user takes for one."""
+        seen: dict[str, str] = {}
+        for state, table in choices.items():
+            if not state.isascii():
+                look = _visibly(state)
+                twin = look if look != state and look in choices else seen.setdefault(look, state)
+                if twin != state:
+                    cause = f"the states {state!a} and {twin!a} look alike, but differ in how they are encoded."
+                    raise self.error([next(iter(table.values())).first], cause)
+
+    def distribution(self, state: str, action: str, table: dict[str, _Choice]) -> tuple[Outcome, ...]:
+        choice = table[action]
         outcomes = choice.outcomes
         if len(outcomes) == 1 and outcomes[0].probability == 1:
             return tuple(outcomes)
@@ -440,6 +455,8 @@ class _Builder:
             cause = f"the probabilities of state {show(state)}, action {show(action)} sum to {brief(total)}, not 1."
             if close:
                 cause += " Without --strict they are rescaled."
+            elif twins := [other for other in table if other != action and _loosely(other) == _loosely(action)]:
+                cause += f" The state also has an action {twins[0]!a}: are they meant to be one?"
             elif total == 100:
                 cause += " If they are percentages, write them with %."
             raise self.error([choice.first, choice.last], cause)
@@ -462,14 +479,17 @@ class _Builder:
             actions[state] = {"stay": (Outcome(state, mpq(1), mpq(0)),)}
         if idle:
             self.notes.append(
-                f"Made {_count(len(idle), 'state')} with no action absorbing, with gain 0: {listing(idle)}."
+                f"Made {count(len(idle), 'state')} with no action absorbing, with gain 0: {listing(idle)}."
             )
 
 
 def _loosely(name: str) -> str:
     """A name without what is easily overlooked: case, the encoding of accents, invisible characters, 1.0 for 1."""
-    if not name.isascii():
-        name = "".join(c for c in unicodedata.normalize("NFC", name) if unicodedata.category(c) != "Cf")
-    name = " ".join(name.casefold().split())
-    whole = re.fullmatch(r"([0-9]++)(?:[.,]0++)?", name)
-    return whole[1].lstrip("0") or "0" if whole else name
+    name = " ".join((name if name.isascii() else _visibly(name)).casefold().split())
+    whole = re.fullmatch(r"([0-9]++)[.,]0++", name)
+    return whole[1] if whole else name
+
+
+def _visibly(name: str) -> str:
+    """A name as it looks: one encoding of each accent, and no invisible marks."""
+    return unicodedata.normalize("NFC", re.sub("[\u00ad\u200b\u200e\u200f\u2060\ufeff]", "", name))

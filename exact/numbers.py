@@ -2,6 +2,7 @@
 
 import numbers
 import re
+from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, Literal, TypeAlias
@@ -34,7 +35,9 @@ def rational(value: Any, what: str = "a number") -> mpq:
         raise InputError(f"{what} must be a number, not {sketch(value)}.")
     if isinstance(value, numbers.Rational):
         return mpq(int(value.numerator), int(value.denominator))
-    text = str(value).strip().translate(_SIGNS)
+    text = str(value).strip()
+    enforce("digits", len(text) // 2 - 10, what)  # Before any copy is made. A fraction has two parts.
+    text = text.translate(_SIGNS)
     top, slash, bottom = text.removesuffix("%").partition("/")
     result = _decimal(top.strip(), what)
     divisor = _decimal(bottom.strip(), what) if slash else 1
@@ -55,6 +58,31 @@ def _decimal(text: str, what: str) -> mpq | None:
     enforce("digits", len(integer) + len(fraction) + abs(shift), what)
     magnitude = mpz(integer + fraction, 10) * mpq(10) ** int(shift - len(fraction))
     return -magnitude if sign == "-" else magnitude
+
+
+def remembering(parse: Callable[[Any, str], mpq] = rational) -> Callable[[Any, str], mpq]:
+    """A reader for the many numbers of one model. It remembers their spellings, for most of them recur.
+
+    An exponent unfolds a short text to a long number, so the digits gained count against the limit on bytes.
+    """
+    known: dict[str, mpq] = {}
+    unfolded = 0
+
+    def number(text: Any, what: str) -> mpq:
+        nonlocal unfolded
+        if type(text) is not str:
+            return parse(text, what)
+        value = known.get(text)
+        if value is None:
+            value = parse(text, what)
+            if len(known) < 100_000:
+                known[text] = value
+            if "e" in text or "E" in text:
+                unfolded += max(0, value.numerator.num_digits() + value.denominator.num_digits() - 2 * len(text) - 30)
+                enforce("bytes", unfolded, "the model, with its exponents written out,")
+        return value
+
+    return number
 
 
 def sketch(value: object) -> str:

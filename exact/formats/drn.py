@@ -9,6 +9,7 @@ import json
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import starmap
 from typing import Any
 
 from gmpy2 import mpq
@@ -67,7 +68,7 @@ class _Reader:
         if options.valuations:
             self.names = self.valuations()
         if self.names is not None and not len(self.names) == len(set(self.names)) == self.size:
-            raise source.error(None, f"the comments do not give each of the {self.size:,} states a name of its own.")
+            raise source.error(None, f"its comments do not give each of the {self.size:,} states a name of its own.")
         self.placeholders = {
             key.strip(): value.strip()
             for _, text in self.sections.get("placeholders", [])
@@ -123,15 +124,16 @@ class _Reader:
 
     def valuations(self) -> list[str]:
         """Storm's comment ``//[!b & x=0]`` names its state ``b=false,x=0``."""
-        names = []
-        for _, raw in self.source.lines():
-            text = raw.strip()
-            if text.startswith("//[") and text.endswith("]"):
-                parts = filter(None, map(str.strip, text[3:-1].split("&")))
-                names.append(
-                    ",".join(p if "=" in p else f"{p[1:]}=false" if p[0] == "!" else f"{p}=true" for p in parts)
-                )
-        return names
+        lines = (raw.strip() for _, raw in self.source.lines())
+        states = [[part.strip() for part in text[3:-1].split("&")] for text in lines if text.startswith("//[")]
+        # Storm leaves a blank for a variable that is true, so its name comes from a state in which it is false.
+        flags = {place: part[1:] for parts in states for place, part in enumerate(parts) if part.startswith("!")}
+
+        def spell(place: int, part: str) -> str:
+            flag = part.lstrip("!") or flags.get(place, "")
+            return part if "=" in part or not flag else f"{flag}={'false' if part.startswith('!') else 'true'}"
+
+        return [",".join(filter(None, starmap(spell, enumerate(parts)))) or "true" for parts in states]
 
     def parse(self, text: str, what: str) -> mpq:
         text = self.placeholders.get(text, text)
@@ -178,8 +180,10 @@ class _Reader:
                 raise source.error(line, "the model must start with state 0.")
             elif text.startswith("action"):
                 label, bracket = text[6:].strip(), None
+                if "[[" in label:
+                    raise source.error(line, unsupported("interval"))
                 if label.endswith("]") and "[" in label:
-                    label, _, bracket = label[:-1].partition("[")
+                    label, _, bracket = label[:-1].rpartition("[")
                 label = label.strip()
                 state.choices.append(_Choice("" if label == _UNNAMED else label, self.reward(bracket, line), line))
             else:

@@ -8,6 +8,7 @@ from typing import Any
 
 from proofs_check.certificate import FORMAT as CERTIFICATE
 from proofs_check.reading import check_nesting
+from proofs_check.sizes import limit
 
 from ..errors import InputError, show
 from ..model import FIVE_ENTRIES, Model, Row, listing
@@ -57,8 +58,10 @@ def _line_of(text: str, key: str, first_line: int = 1, times: int = 1) -> int | 
 
 
 def read_json(source: Source, options: Options) -> Reading:
+    if source.data.count(b"[") > limit("states") and CERTIFICATE.encode() not in source.data:
+        source.limit_states(rb'[\s,\[]\[\s*+("[^"\\]*+"|[0-9]++)\s*+,', 0)
     text = source.text().replace("\r\n", "\n").replace("\r", "\n")
-    if not text.strip():
+    if not text or text.isspace():
         raise source.error(None, "the file is empty.")
     data = parse_json(source, text)
     if isinstance(data, list):

@@ -13,7 +13,7 @@ from .reading import ONLY_ACTION, Reading
 
 def _name(value: Any, what: str) -> str:
     """As `as_name`, but pandas turns integers into floats, and the nodes of a grid are tuples."""
-    if isinstance(value, numbers.Real) and not isinstance(value, numbers.Integral) and value % 1 == 0:
+    if isinstance(value, numbers.Real) and not isinstance(value, numbers.Rational) and float(value).is_integer():
         return as_name(int(value), what)  # type: ignore[call-overload]
     if isinstance(value, tuple):
         return f"({', '.join(_name(part, what) if not isinstance(part, bool) else str(part) for part in value)})"

@@ -101,7 +101,7 @@ def read_csv(source: Source, options: Options) -> Reading:
     except InputError as error:
         raise source.error(table.header_line, str(error)) from None
     if layout.idoutcome is None:
-        table.limit_distinct(layout.state, "states")
+        table.limit_states(layout.state)
     reading = Reading(source.name, _rows(table, layout, Picker(source.name, layout, options.idoutcome)))
     reading.notes = table.notes
     layout.describe(reading)
@@ -112,7 +112,6 @@ def _rows(table: Table, layout: Layout, picker: Picker) -> Iterator[Row]:
     state, action, target, probability, gain, idoutcome = layout[:6]
     number = number_reader(table.source, table.parse)
     what = "the cost" if layout.costs else "the reward"
-    names: dict[str, str] = {}  # One string for each state, however many rows lead to it.
     for line, cells in table.rows():
         if idoutcome is not None:
             if not cells[idoutcome]:
@@ -122,7 +121,7 @@ def _rows(table: Table, layout: Layout, picker: Picker) -> Iterator[Row]:
         yield Row(
             cells[state],
             ONLY_ACTION if action is None else cells[action],
-            names.setdefault(cells[target], cells[target]),
+            cells[target],
             number(cells[probability], line, "the probability"),
             number(cells[gain], line, what),
             line,

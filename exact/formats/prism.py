@@ -33,6 +33,8 @@ def read_tra(source: Source, options: Options) -> Reading:
     chain_only, counts, lines = _header(source)
     size = counts[0] if counts else None
     enforce("states", size or 0, source.name)
+    if not counts:
+        source.limit_states(rb"\n([0-9]++) ", 0)
     files = Companions(source, options)
     state_file, transition_file = files.rewards(reading.notes)
     if not (state_file or transition_file):

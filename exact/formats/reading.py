@@ -11,7 +11,7 @@ from gmpy2 import mpq
 
 from ..errors import InputError, show
 from ..model import Model, Row, listing
-from ..numbers import Number, interest_factor, rational
+from ..numbers import Number, interest_factor, rational, remembering
 from .source import PathLike, Source
 
 ONLY_ACTION = "0"
@@ -63,7 +63,7 @@ class Reading:
         rows = self.rows
         if costs or self.costs:
             self.notes.append("Read the rewards as costs: each gain is the cost with its sign changed.")
-            rows = map(_negated, rows)
+            rows = _negated(rows, self.source)
         try:
             model = Model(rows, rate, strict=strict, states=self.states, notes=self.notes, source=self.source)
         except InputError as error:
@@ -76,33 +76,29 @@ class Reading:
             raise InputError(f"{self.source or 'The model'}: the initial state is wrong. {error}") from None
 
 
-def _negated(row: Any) -> Any:
-    """A faulty row passes unchanged, for the model to refuse with its place."""
-    if isinstance(row, Row) and type(row.gain) is mpq:
-        return Row(*row[:4], -row.gain, row.line)
-    if not isinstance(row, tuple | list) or len(row) < 5:
-        return row
-    try:
-        negated = (*row[:4], -rational(row[4]), *row[5:])
-    except InputError:
-        return row
-    return Row(*negated) if isinstance(row, Row) else negated
+def _negated(rows: Iterable[Any], source: str | None) -> Iterator[Any]:
+    number = remembering()
+    for position, row in enumerate(rows, 1):
+        if not isinstance(row, tuple | list) or len(row) < 5:
+            yield row  # The model refuses it.
+            continue
+        try:
+            gain = -number(row[4], "the cost")
+        except InputError as error:
+            place = f"line {row.line}" if isinstance(row, Row) else f"row {position}"
+            raise InputError(f"{source}, {place}: {error}") from None
+        yield Row(*row[:4], gain, row.line) if isinstance(row, Row) else (*row[:4], gain, *row[5:])
 
 
 def number_reader(source: Source, parse: Callable[[str, str], mpq] = rational) -> Callable[[str, int, str], mpq]:
-    """A function of (text, line, what). Models repeat their numbers, so it remembers the spellings it has met."""
-    known: dict[str, mpq] = {}
+    """A function of (text, line, what), whose errors name the place."""
+    read = remembering(parse)
 
     def number(text: str, line: int, what: str) -> mpq:
-        value = known.get(text)
-        if value is None:
-            try:
-                value = parse(text, what)
-            except InputError as error:
-                raise source.error(line, str(error)) from None
-            if len(known) < 100_000:
-                known[text] = value
-        return value
+        try:
+            return read(text, what)
+        except InputError as error:
+            raise source.error(line, str(error)) from None
 
     return number
 

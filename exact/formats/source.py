@@ -35,6 +35,7 @@ _NOT_TEXT = {
     b"\xfd7zXZ": "compressed with xz. Unpack it, or use gzip",
     b"BZh91AY": "compressed with bzip2. Unpack it, or use gzip",
 }
+_NEWLINE = b"\n"
 _UTF8_LETTER = re.compile(rb"[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}")
 
 
@@ -49,6 +50,11 @@ class Source:
                 raise self.error(None, f"the file is {kind}.")
         # Kept as UTF-8, since a str takes up to four bytes for every character.
         self.data = self._as_utf8(data, encoding).removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
+        # A number far beyond the limit fills a whole block. It is refused here, before a reader copies it.
+        block = max(limit("digits") + 1, 4096)
+        for start in range(0, len(self.data) - block, block):
+            if self.data[start : start + block].isdigit():
+                enforce("digits", block, f"{name}, line {self.data.count(_NEWLINE, 0, start) + 1}: a number")
 
     def text(self) -> str:
         return self.data.decode()
@@ -56,6 +62,19 @@ class Source:
     def lines(self) -> Iterator[tuple[int, str]]:
         """Each line with its number and its line end, whichever kind that is."""
         return enumerate(io.TextIOWrapper(io.BytesIO(self.data), "utf-8", newline=""), 1)
+
+    def limit_states(self, pattern: bytes, others: int) -> None:
+        """Enforce the limit on states in a fraction of the time that reading the rows would take.
+
+        The group in `pattern` matches the names of states, and at most `others` other things.
+        """
+        data, name = self.data, re.compile(pattern)
+        if len(data) < 4 * limit("states"):
+            return
+        seen: set[bytes] = set()
+        for start in range(0, len(data), 2**20):
+            seen.update(name.findall(data, start, start + 2**20))
+            enforce("states", len(seen) - others, self.name)
 
     def error(self, line: int | None, cause: str) -> InputError:
         return InputError(f"{self.name}: {cause}" if line is None else f"{self.name}, line {line}: {cause}")

@@ -13,7 +13,7 @@ from typing import Any
 from proofs_check.sizes import limit
 
 from ..errors import InputError, enforce, missing_extra, show
-from ..model import Row, listing
+from ..model import Row, count, listing
 from ..numbers import rational, sketch
 from .drn import read_drn
 from .json_model import parse_json
@@ -50,16 +50,14 @@ def _read(source: Source, options: Options, jani: bool) -> Reading:
 
     repairs = []
     if report["deadlocks"]:
-        repairs.append(f"states with no enabled command ({report['deadlocks']:,}) are made absorbing, with gain 0.")
+        repairs.append(f"Storm makes {count(report['deadlocks'], 'state')} with no action absorbing, with gain 0.")
     if report["averaged"]:
-        repairs.append(
-            f"where several commands of the chain are enabled ({report['averaged']:,} states),"
-            " their rewards are averaged."
-        )
+        where = count(report["averaged"], "state")
+        repairs.append(f"Storm averages the rewards of the commands that overlap in {where} of the chain.")
     if repairs and options.strict:
         raise source.error(None, f"the model needs a repair. Without --strict, {repairs[0]}")
     reading = read_drn(Source(source.name, drn), options)
-    reading.notes += [*source.notes, *(repair[0].upper() + repair[1:] for repair in repairs)]
+    reading.notes += [*source.notes, *repairs]
     reading.rows = _without_lines(reading.rows)
     return reading
 

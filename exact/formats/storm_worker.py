@@ -30,6 +30,18 @@ def build(request: dict[str, Any]) -> dict[str, Any]:
     definitions = ",".join(f"{name}={value}" for name, value in request["constants"].items())
     program, _ = stormpy.instantiate_constants(program, definitions)
 
+    # Only the builder in floats can stop at a number of states, so it goes first, and only counts.
+    exploration = developer.ExplicitModelBuilderOptions[float]()
+    exploration.exploration_state_limit = request["states"] + 1
+    description = stormpy.io.SymbolicModelDescription(program)
+    size = (
+        developer.make_explicit_model_builder[float](description, stormpy.BuilderOptions(), None, exploration)
+        .build()
+        .nr_states
+    )
+    if size > request["states"]:
+        return {"states": size}
+
     options = stormpy.BuilderOptions()
     options.set_build_all_reward_models()
     options.set_build_choice_labels()
@@ -38,15 +50,11 @@ def build(request: dict[str, Any]) -> dict[str, Any]:
     options.set_add_overlapping_guards_label(kind == "DTMC")
     # Storm would replace rewards that depend on the outcome by their mean, which changes every risk.
     options.set_scale_and_lift_transition_rewards(False)
-    exploration = developer.ExplicitModelBuilderOptions[exact]()
-    exploration.exploration_state_limit = request["states"] + 1
-    description = stormpy.io.SymbolicModelDescription(program)
-    model = developer.make_explicit_model_builder[exact](description, options, None, exploration).build()
-    if model.nr_states <= request["states"]:
-        stormpy.io.export_to_drn(model, request["drn"])
+    model = stormpy.build_model[exact](program, options=options)
+    stormpy.io.export_to_drn(model, request["drn"])
 
     def labelled(label: str) -> int:
-        return model.labeling.get_states(label).number_of_set_bits() if model.labeling.contains_label(label) else 0
+        return len(list(model.labeling.get_states(label))) if model.labeling.contains_label(label) else 0
 
     by_action = any(rewards.has_state_action_rewards for rewards in model.reward_models.values())
     return {

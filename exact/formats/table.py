@@ -18,7 +18,7 @@ from gmpy2 import mpq
 
 from proofs_check.sizes import limit
 
-from ..errors import InputError, enforce, show
+from ..errors import InputError, show
 from ..files import write_file
 from ..model import listing
 from ..numbers import plain, rational
@@ -31,6 +31,7 @@ _SEPARATORS = ",;\t| "
 _COMMENT = ("#", "//")
 _TITLE_LINES = 200
 _MOST_CELLS = 20_000  # Wider than any spreadsheet. It bounds the memory that one line can take.
+_PLAIN = re.compile(r"-?[0-9]++(?:/[1-9][0-9]*+|\.(?![0-9]{3}$)[0-9]++)?")  # The usual numbers, which leave no doubt.
 _INDEX = re.compile(r"|unnamed[0-9]*|index|level0|x|row|[0-9]")
 
 
@@ -128,30 +129,24 @@ class Table:
 
     def with_point(self, cell: str, what: str) -> str:
         """A number spelled with a decimal point. 1,234 and 1.234 are read only if the file's others settle them."""
-        if cell.isascii() and cell.lstrip("-").isdigit():
-            return cell
         mark = doubtful_mark(cell)
         if (mark == "," and self._marks != {","}) or (mark == "." and "," in self._marks):
             raise two_ways(cell, what)
         return with_point(cell)
 
     def parse(self, cell: str, what: str) -> mpq:
+        if len(cell) > limit("digits"):
+            return rational(cell, what)
+        if _PLAIN.fullmatch(cell):
+            return mpq(cell)
         return rational(self.with_point(cell, what), what)
 
-    def limit_distinct(self, position: int, name: str) -> None:
-        """Enforce a limit on the different cells of a column, in a fraction of the time that the rows would take."""
-        most, data = limit(name), self.source.data
-        if data.count(b"\n") <= most or self._row_names or self.separator == " " or b'"' in data:
-            return
-        gap = re.escape(self.separator.encode())
-        cell = re.compile(rb"\n(?![ \t]*+[#/])(?:[^%b\n]*+%b){%d} *+([^%b\s]++)" % (gap, gap, position, gap))
-        seen: set[bytes] = set()
-        start = 0
-        while start < len(data):
-            end = data.find(b"\n", start + 2**20) % (len(data) + 1)
-            seen.update(cell.findall(data, start, end))
-            start = end
-            enforce(name, len(seen) - self.header_line, self.source.name)
+    def limit_states(self, position: int) -> None:
+        """Refuse too many states in this column early, if the table is plain enough to see them at a glance."""
+        data, gap = self.source.data, re.escape(self.separator.encode())
+        if data.count(b"\n") > limit("states") and not (self._row_names or self.separator == " " or b'"' in data):
+            cell = rb"\n(?![ \t]*+[#/])(?:[^%b\n]*+%b){%d} *+([^%b\s]++)(?=[%b\s])" % (gap, gap, position, gap, gap)
+            self.source.limit_states(cell, self.header_line)
 
     @cached_property
     def _marks(self) -> set[str | None]:
@@ -166,7 +161,9 @@ class Table:
         """The first line that names every required column. One that looks like a comment is the last resort."""
         wanted = {header_key(name): column.name for column in self.columns for name in (column.name, *column.synonyms)}
         required = [column.name for column in self.columns if column.required]
-        lines = list(islice(((n, text) for n, text in self.source.lines() if not text.isspace()), _TITLE_LINES))
+        lines = list(
+            islice(((n, text[:100_000]) for n, text in self.source.lines() if not text.isspace()), _TITLE_LINES)
+        )
         if not lines:
             raise self.source.error(None, "the file is empty.")
         lines.sort(key=lambda entry: entry[1].lstrip().startswith(_COMMENT))
@@ -175,7 +172,7 @@ class Table:
             for line, text in lines:
                 here = []
                 for separator in separators:
-                    cells = _split_line(text[:100_000].lstrip("#") if separator == " " else text[:100_000], separator)
+                    cells = _split_line(text.lstrip("#") if separator == " " else text, separator)
                     found = {wanted[key] for key in map(header_key, cells) if key in wanted}
                     here.append((len(found), line, separator, cells, [name for name in required if name not in found]))
                 count, _, separator, cells, missing = best = max(here, key=lambda reading: reading[0])
@@ -221,6 +218,9 @@ class Table:
         if bare[:1].strip() and bare not in self._names and bare not in self._later_cells:
             advice = "Put a space after the # of a comment, or quotation marks around a name."
             raise self.source.error(line, f"{show(first[:60])} could start a comment or be a name. {advice}")
+        note = f"Skipped rows that are commented out, such as line {line} of {self.source.name}."
+        if bare[:1].strip() and not any(known.startswith(note[:30]) for known in self.notes):
+            self.notes.append(note)
         return False
 
     @cached_property
