@@ -208,7 +208,7 @@ class _Player:
 
     def play(self, state: str, wealth: mpq, most: int, record: bool) -> Path | None:
         """One run, or None if time ran out during it."""
-        states, wealths, actions = [state], [wealth], []
+        states, wealths, actions = [state], [wealth], list[str]()
         interest, timed, draw = self.part.interest, self.strategy.horizon is not None, self.dice.randrange
         for step in range(most + 1):
             if step % 64 == 0 and self.budget.spent():

@@ -189,12 +189,19 @@ class Strategy:
         return -lowest / self.model.interest**self.horizon
 
     def _thresholds(self, key: str) -> Thresholds:
+        """Where the curve has not left 0 it promises nothing, so the first action that matters serves there too."""
         if key not in self._merged:
             curve = self._curve(key)
-            actions = curve.actions or []
-            changes = [i for i in range(len(curve.starts)) if actions[i] != actions[i + 1]]
-            self._merged[key] = [curve.starts[i] for i in changes], [actions[0], *(actions[i + 1] for i in changes)]
+            actions, first = curve.actions or [], _first_hope(curve)
+            changes = [i for i in range(first, len(curve.starts)) if actions[i] != actions[i + 1]]
+            self._merged[key] = [curve.starts[i] for i in changes], [actions[first], *(actions[i + 1] for i in changes)]
         return self._merged[key]
+
+    def _span(self, state: str, step: int) -> tuple[mpq, mpq]:
+        """The guarantee is 0 below the first wealth, and constant from the second on."""
+        key, shift = self._locate(state, step)
+        curve = self._curve(key)
+        return curve.starts[_first_hope(curve) - 1] + shift, curve.starts[-1] + shift
 
     def _curve(self, key: str) -> Curve:
         if key not in self._curves:
@@ -219,6 +226,12 @@ class Strategy:
 
     def _repr_html_(self) -> str:
         return self.table(step=0)._repr_html_()
+
+
+def _first_hope(curve: Curve) -> int:
+    """The first piece that is positive or rises, or else the last."""
+    hopeful = (i for i, pair in enumerate(zip(curve.heights, curve.slopes, strict=True)) if max(pair) > 0)
+    return next(hopeful, len(curve.starts))
 
 
 def whole(value: Number, what: str, least: int) -> int:

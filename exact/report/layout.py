@@ -5,46 +5,50 @@ Force-directed layouts treat nodes as points. Here they are boxes of text, and e
 
 import math
 import random
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import cache
 
 Cell = tuple[int, int]
 
 THROUGH_A_NODE = 12.0  # In the unit of an edge between neighbouring cells.
 CROSSING = 1.0
-EFFORT = 400_000  # About how many pairs of edges are compared.
 
 
-def on_grid(nodes: Sequence[Hashable], edges: Sequence[tuple[Hashable, Hashable]]) -> dict[Hashable, Cell]:
-    """Simulated annealing with a fixed seed, so the same graph always gets the same picture."""
+def on_grid(nodes: Sequence[Hashable], edges: Mapping[tuple[Hashable, Hashable], float]) -> dict[Hashable, Cell]:
+    """Simulated annealing with a fixed seed, so a graph always gets the same picture. Heavy edges come out short."""
     rows = math.ceil(math.sqrt(len(nodes)))
     cells = [(x, y) for x in range(math.ceil(1.6 * len(nodes) / rows)) for y in range(rows)]
     index = {node: i for i, node in enumerate(nodes)}
-    links = sorted({tuple(sorted((index[a], index[b]))) for a, b in edges})
+    links = [(index[a], index[b], weight) for (a, b), weight in edges.items()]
+    touching = [[link for link in links if i in link[:2]] for i in range(len(cells))]
     passed, cross = cache(_passed), cache(_cross)
 
-    def cost() -> float:
-        """Node i is in ``cells[i]``, and the later cells are empty."""
-        taken, lines = set(cells[: len(nodes)]), [(cells[a], cells[b]) for a, b in links]
-        total = sum(math.dist(*line) + THROUGH_A_NODE * len(passed(*line) & taken) for line in lines)
+    # Node i is in cells[i], and the later cells are empty.
+    def length(some: list[tuple[int, int, float]]) -> float:
+        return sum(weight * math.dist(cells[a], cells[b]) for a, b, weight in some)
+
+    def clutter() -> float:
+        taken, lines = set(cells[: len(nodes)]), [(cells[a], cells[b]) for a, b, _ in links]
+        total = THROUGH_A_NODE * sum(len(passed(*line) & taken) for line in lines)
         if len(lines) > 30:  # Such a graph has crossings wherever it is put.
             return total
         return total + CROSSING * sum(cross(*line, *other) for i, line in enumerate(lines) for other in lines[:i])
 
+    # Clutter is slow to measure and traps a tangled layout, so length alone comes first.
+    _anneal(cells, len(nodes), lambda a, b: length(touching[a] + touching[b]), 2000 * len(nodes), heat=5)
+    _anneal(cells, len(nodes), lambda *_: length(links) + clutter(), 1500, heat=1)
+    return dict(zip(nodes, cells, strict=False))
+
+
+def _anneal(cells: list[Cell], used: int, cost: Callable[[int, int], float], rounds: int, heat: float) -> None:
+    """Swap cells at random, ever less willing to pay for it. `cost` may leave out what a swap cannot change."""
     dice = random.Random(0)
-    rounds = max(3000, min(12_000, EFFORT // len(links)))
-    current = cost()
-    best = current, cells[:]
     for done in range(rounds):
-        a, b = dice.randrange(len(nodes)), dice.randrange(len(cells))
+        a, b = dice.randrange(used), dice.randrange(len(cells))
+        before = cost(a, b)
         cells[a], cells[b] = cells[b], cells[a]
-        tried = cost()
-        if tried - current <= dice.expovariate(1) * 4 * 0.02 ** (done / rounds):
-            current = tried
-            best = (current, cells[:]) if current < best[0] else best
-        else:
+        if cost(a, b) - before > dice.expovariate(1) * heat * 0.02 ** (done / rounds):
             cells[a], cells[b] = cells[b], cells[a]
-    return dict(zip(nodes, best[1], strict=False))
 
 
 def _passed(a: Cell, b: Cell) -> frozenset[Cell]:

@@ -17,13 +17,15 @@ from ..fixed_points.bounds import Vectors
 from ..queries import bounds
 from ..value_curve import Point, ValueCurve
 from . import canvas
-from .canvas import BLUE, DARK, LITERAL, PALE, label
+from .canvas import BLUE, LITERAL, PALE, label
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MOST_CORNERS = 20_000  # A longer curve is drawn as a staircase around it.
 LEAST_JUMP = mpq(1, 50)
+MOST_JUMPS = 8
+TAIL = mpq(1, 200)
 STEEP = 300  # A riser would climb from 0 to 1 in this share of the range of wealth.
 NEAR = 50  # The two risers of one jump lie within this share of the range.
 
@@ -97,12 +99,12 @@ def _band(
 
     ink, look = color or BLUE, {"color": color, "alpha": 0.3} if color else {"color": PALE}
     band = ax.fill(*zip(*floats(lower, -1), *floats(upper[::-1], 1), strict=True), linewidth=0, **look)[0]
-    # Val is flat where W jumps, and a model with no jump at any W1 has none at all.
-    if not wealth_across:
-        gaps = _jumps([(p, x) for x, p in lower], [(p, x) for x, p in upper], mpq(1), last - first)
+    if not wealth_across:  # W jumps where Val is flat. Near 0 and 1, a thin tail would pass for that.
+        flats = _jumps([(p, x) for x, p in lower], [(p, x) for x, p in upper], mpq(1), last - first)
+        gaps = [gap for gap in flats if gap.left > TAIL and gap.right < 1 - TAIL]
     elif Ties(part, Vectors(known.L, known.W1, known.U, known.action)).jumping:
         gaps = _jumps(lower, upper, last - first or mpq(1), mpq(1))
-    else:
+    else:  # With no jump at any state's W1, Val has none at all, however steep it is.
         gaps = []
     lines = []
     for points, side, style in ((lower, -1, "-"), (upper, 1, "--")):
@@ -115,14 +117,14 @@ def _band(
         below, above = floats([(at, y) if wealth_across else (y, at) for y in (gap.low, gap.high)], 1)
         # Val takes its upper value at a jump, and W its lower one.
         attained, limit = (above, below) if wealth_across else (below, above)
-        dots = {"marker": "o", "markersize": 5, "color": ink, "linestyle": "", "zorder": 3}
+        dots: dict[str, Any] = {"marker": "o", "markersize": 5, "color": ink, "linestyle": "", "zorder": 3}
         jump = ax.plot(*zip(below, above, strict=True), ":", color=ink, linewidth=1)[0]
         ax.plot(*limit, markerfacecolor="white", **dots)
         entries[1:] = [((jump, ax.plot(*attained, **dots)[0]), "jump, and the value there")]
     if marks:
         titles = {"L": "best possible", "W1": "best sure"} if scale < 0 else {}
         _mark(ax, {titles.get(name, name): canvas.near(scale * x) for name, x in named.items()}, wealth_across)
-    ax.margins(**{"x": 0 if wealth_across else 0.03, "y": 0.04})
+    ax.margins(x=0 if wealth_across else 0.03, y=0.04)
     ax.grid(color=canvas.GREY)
     ax.set_axisbelow(True)
     if color is None:
@@ -142,7 +144,7 @@ def _thinned(corners: Sequence[Point], side: int) -> Sequence[Point]:
 
 
 def _jumps(one: Sequence[Point], other: Sequence[Point], width: mpq, height: mpq) -> list[Riser]:
-    """Where both curves climb at once, in a picture of that width and height."""
+    """The largest places where both curves climb at once, in a picture of that width and height."""
     found = []
     others = _risers(other, width, height)
     for a in _risers(one, width, height):
@@ -150,7 +152,7 @@ def _jumps(one: Sequence[Point], other: Sequence[Point], width: mpq, height: mpq
             both = Riser(min(a.left, b.left), max(a.right, b.right), max(a.low, b.low), min(a.high, b.high))
             if both.high - both.low >= LEAST_JUMP * height and both.right - both.left <= width / NEAR:
                 found.append(both)
-    return found
+    return sorted(found, key=lambda jump: jump.low - jump.high)[:MOST_JUMPS]
 
 
 def _risers(points: Sequence[Point], width: mpq, height: mpq) -> list[Riser]:
@@ -179,7 +181,7 @@ def _mark(ax: Axes, positions: dict[str, float], across: bool) -> None:
     span = max(positions.values()) - min(positions.values())
     groups: list[tuple[float, str]] = []
     for name, position in positions.items():
-        (ax.axvline if across else ax.axhline)(position, color=DARK, linewidth=0.6, linestyle=(0, (8, 4)), zorder=0.9)
+        (ax.axvline if across else ax.axhline)(position, color="#AAAAAA", linewidth=0.6, zorder=0.9)
         if groups and abs(position - groups[-1][0]) <= span / 12:
             earlier, names = groups.pop()
             groups.append(((earlier + position) / 2, f"{names}{' = ' if earlier == position else ', '}{name}"))

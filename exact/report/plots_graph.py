@@ -16,7 +16,9 @@ from .canvas import DARK, GREY, LITERAL, PALE, label
 from .layout import Cell, on_grid
 
 if TYPE_CHECKING:
+    from matplotlib.artist import Artist
     from matplotlib.axes import Axes
+    from matplotlib.text import Text
 
     from ..paper.unfolding import Unfolding, Vertex
 
@@ -45,10 +47,10 @@ def graph(model: Model, ax: Axes | None = None) -> Axes:
         )
     offers = [(choice[0], choice) for choice in choices]
     leads = list(dict.fromkeys(((state, action), target) for state, action, target, *_ in model.rows()))
-    cells = on_grid([*model.states, *choices], [*offers, *leads])
+    cells = on_grid([*model.states, *choices], dict.fromkeys(offers, 3.0) | dict.fromkeys(leads, 0.7))
     boxes: dict[Hashable, Box] = {}
     for state in model.states:
-        look = {"boxstyle": "round,pad=0.7,rounding_size=1.1", "facecolor": PALE}
+        look: dict[str, Any] = {"boxstyle": "round,pad=0.7,rounding_size=1.1", "facecolor": PALE}
         boxes[state] = Box(cells[state], label(state, 16), look | {"linewidth": 2.2 if state == model.initial else 0.8})
     for state, action in choices:
         lines = [
@@ -81,7 +83,7 @@ def unfolding(unfolding: Unfolding, ax: Axes | None = None) -> Axes:
             heights[vertex] = rank - (len(layer) - 1) / 2
             look = {"boxstyle": "round,pad=0.35", "facecolor": LOOKS[vertex.kind], "linewidth": 0.8}
             boxes[vertex] = Box((vertex.depth, heights[vertex]), _caption(unfolding, vertex), look)
-    drawing = _Drawing(ax, boxes, gaps=(46, 20))
+    drawing = _Drawing(ax, boxes, gaps=(58, 20))
     arrows = {}
     for begin, end in dict.fromkeys(network.edges()):
         chosen = next((edge for edge in network[begin][end].values() if edge["chosen"]), None)
@@ -91,6 +93,8 @@ def unfolding(unfolding: Unfolding, ax: Axes | None = None) -> Axes:
             else {"color": "#888888", "linewidth": 0.7, "linestyle": "--"}
         )
         arrows["best action" if chosen else "other action"] = drawing.arrow(begin, end, bend=0, sideways=True, **style)
+        if chosen and chosen["probability"] != 1:
+            drawing.note(boxes[begin].cell, boxes[end].cell, _short(chosen["probability"]))
     depths = range(max(vertex.depth for vertex in heights) + 1)
     drawing.ax.xaxis.set_visible(True)
     drawing.ax.set_xticks(depths)
@@ -117,6 +121,18 @@ def _mean(numbers: Iterable[float]) -> float:
     return sum(listed) / max(1, len(listed))
 
 
+def _measurer(texts: list[Text]) -> Artist:
+    """A box gets its size when it is drawn, too late for the arrows that end at it and pass under others."""
+    from matplotlib.artist import Artist
+
+    class Measurer(Artist):
+        def draw(self, renderer: Any) -> None:
+            for text in texts:
+                text.update_bbox_position_size(renderer)
+
+    return Measurer()
+
+
 class _Drawing:
     """Boxes on axes whose unit is one cell. A new figure is sized to hold them; in given axes the text shrinks."""
 
@@ -127,16 +143,18 @@ class _Drawing:
         xs, ys = zip(*(box.cell for box in boxes.values()), strict=True)
         needed = (max(xs) - min(xs) + 1) * width / 72, (max(ys) - min(ys) + 1) * height / 72
         self.ax = canvas.axes(ax, max(needed[0] + 0.2, 4.6), needed[1] + 0.9)
-        room = self.ax.get_window_extent().size / self.ax.figure.dpi
+        room = [pixels / self.ax.figure.dpi for pixels in self.ax.get_window_extent().size]
         self.scale = 1.0 if ax is None else min(1.0, room[0] / needed[0], room[1] / needed[1])
         self.ax.set(xlim=(min(xs) - 0.5, max(xs) + 0.5), ylim=(max(ys) + 0.5, min(ys) - 0.5), frame_on=False)
         self.ax.xaxis.set_visible(False)
         self.ax.yaxis.set_visible(False)
-        centred = {"ha": "center", "va": "center", "fontsize": FONT * self.scale, "zorder": 3} | LITERAL
+        self.noted: list[tuple[float, float]] = []
+        centred: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": FONT * self.scale, "zorder": 3} | LITERAL
         self.texts = {
-            name: self.ax.text(*box.cell, box.text, bbox=box.style | {"edgecolor": DARK}, **centred)
+            name: self.ax.text(box.cell[0], box.cell[1], box.text, bbox=box.style | {"edgecolor": DARK}, **centred)
             for name, box in boxes.items()
         }
+        self.ax.add_artist(_measurer(list(self.texts.values())))
 
     def arrow(self, begin: Hashable, end: Hashable, bend: float, sideways: bool = False, **style: Any) -> Any:
         """Draw an arrow between two boxes, from side to side or from rim to rim. Returns a handle for the legend."""
@@ -145,17 +163,24 @@ class _Drawing:
         source, target = self.texts[begin], self.texts[end]
         shape = {"arrowstyle": "-|>", "connectionstyle": f"arc3,rad={bend}", "mutation_scale": 11 * self.scale}
         if sideways:
-            tail, head, rims = (1, 0.5), (0, 0.5), {"shrinkA": 4 * self.scale, "shrinkB": 4 * self.scale}
+            tail, head, rims = (1.0, 0.5), (0.0, 0.5), {"shrinkA": 4 * self.scale, "shrinkB": 4 * self.scale}
         else:
             tail, head, rims = (
                 (0.5, 0.5),
                 (0.5, 0.5),
                 {"patchA": source.get_bbox_patch(), "patchB": target.get_bbox_patch()},
             )
-        # A box has its size only once its text is drawn, so the arrows come later.
-        arrow = self.ax.annotate("", head, tail, target, source, arrowprops=shape | rims | style, zorder=4)
+        arrow = self.ax.annotate("", head, tail, target, source, arrowprops=shape | rims | style, zorder=2)
         arrow.set_in_layout(False)
         return Line2D([], [], **style)
+
+    def note(self, begin: tuple[float, float], end: tuple[float, float], text: str) -> None:
+        """Write on the middle of an arrow between two columns, unless another note is there already."""
+        x, y = (begin[0] + end[0]) / 2, (begin[1] + end[1]) / 2
+        if all(x != other[0] or abs(y - other[1]) > 0.2 for other in self.noted):
+            self.noted.append((x, y))
+            plate = {"boxstyle": "square,pad=0.15", "facecolor": "white", "linewidth": 0}
+            self.ax.text(x, y, text, ha="center", va="center", fontsize=0.8 * FONT * self.scale, bbox=plate, zorder=5)
 
     def explained(self, entries: list[tuple[Any, str]]) -> Axes:
         if entries:

@@ -11,7 +11,7 @@ from ..queries import bounds
 from ..simulation import Simulation, as_strategy
 from ..strategy import Rule, Strategy, whole
 from . import canvas
-from .canvas import BLUE, DARK, GREEN, GREY, LITERAL, ORANGE, PALE, PINK, RED, SKY, YELLOW, label, near
+from .canvas import BLUE, DARK, GREEN, GREY, LITERAL, ORANGE, PINK, RED, SKY, YELLOW, label, near
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -35,34 +35,38 @@ def strategy(
     if not 0 < len(bars) <= MOST_STATES:
         raise InputError(f"A picture shows 1 to {MOST_STATES} states, not {len(bars):,}. Name some, as in --state S.")
     ax = canvas.axes(ax, height=1.3 + max(1.0, len(bars) * (0.45 if len(bars) < 12 else 0.18)))
-    # With a horizon, L and W1 of the endless game say nothing.
+    spans = {state: [near(end) for end in strategy._span(state, step)] for state in bars}
+    # With a horizon, W1 of the endless game says nothing.
     known = None if strategy.horizon else bounds(strategy.model.reachable_from(*bars))
-    posts = {} if known is None else {state: (near(known.L[state]), near(known.W1[state])) for state in bars}
-    shown = [x for ends in posts.values() for x in ends] or [near(r.start) for r in rules if r.start is not None] or [0]
+    sure = [] if known is None else [near(known.W1[state]) for state in bars]
+    shown = [*sure, *(end for span in spans.values() for end in span)]
     left, right = canvas.padded(min(shown), max(shown), 0.08)
 
     areas: dict[str, list[list[tuple[float, float]]]] = {}
     for row, (state, own) in enumerate(bars.items()):
         for rule, (top, bottom) in zip(own, _lanes(own, row), strict=True):
-            begin = max(posts[state][0] if posts else left, left if rule.start is None else near(rule.start))
+            begin = max(spans[state][0], left if rule.start is None else near(rule.start))
             end = right if rule.stop is None else min(right, near(rule.stop))
             if begin < end:
                 areas.setdefault(rule.action, []).append([(begin, top), (end, top), (end, bottom), (begin, bottom)])
     order = [a for a in dict.fromkeys(row[1] for row in strategy.certificate.model.rows()) if a in areas]
     entries = _paint(ax, {action: areas[action] for action in order})
-    if posts:
-        rows, (lows, sures) = range(len(bars)), zip(*posts.values(), strict=True)
-        lost = ax.barh(rows, [low - left for low in lows], BAR, left, color=GREY)
-        sure = ax.plot(
-            sures, rows, "D", color="black", markerfacecolor="white", markersize=5 if len(rows) < 12 else 3.5
-        )
-        entries += [(lost[0], "below L: lost"), (sure[0], "W1")]
-    ax.set_yticks(range(len(bars)), map(label, bars), fontsize="medium" if len(bars) < 12 else "small", **LITERAL)
+    rows = range(len(bars))
+    hopeless = ax.barh(rows, [span[0] - left for span in spans.values()], BAR, left, color=GREY)
+    entries.append((hopeless[0], "no chance proved"))
+    if sure:
+        diamond: dict[str, Any] = {
+            "color": "black",
+            "markerfacecolor": "white",
+            "markersize": 5 if len(rows) < 12 else 4,
+        }
+        entries.append((ax.plot(sure, rows, "D", **diamond)[0], "W1"))
+    ax.set_yticks(rows, map(label, bars), fontsize="medium" if len(bars) < 12 else "small", **LITERAL)
     ax.set(xlim=(left, right), ylim=(len(bars) - 0.4, -0.6), ylabel="state")
     ax.set_xlabel(f"wealth after {step} of {strategy.horizon} steps" if strategy.horizon else "wealth")
-    if entries and len(order) > len(FILLS):
+    if len(order) > len(FILLS):
         canvas.legend(ax, entries, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, frameon=False)
-    elif entries:
+    else:
         canvas.legend(ax, entries, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
     return ax
 
@@ -113,13 +117,12 @@ def paths(simulation: Simulation, ax: Axes | None = None, *, runs: int = 30) -> 
         entries += [(line, f"{end} ({len(lines)})") for line in lines[:1]]
     if simulation.strategy.horizon is None:
         known = bounds(simulation.strategy.model.reachable_from(simulation.state))
-        for name, vector, color, style in (("W1", known.W1, PALE, "-."), ("L", known.L, "#FBE3C4", (0, (1, 1)))):
-            low, high = canvas.rounded(min(vector.values()), -1), canvas.rounded(max(vector.values()), 1)
-            area = ax.axhspan(low, high, color=color, alpha=0.6, linewidth=0, zorder=0)
-            edges = [ax.axhline(y, color=DARK, linewidth=0.8, linestyle=style, zorder=1) for y in (low, high)]
-            entries.append(
-                ((area, edges[0]), name if min(vector.values()) == max(vector.values()) else f"{name}, by state")
-            )
+        for name, vector, pick, word, style in (
+            ("W1", known.W1, max, "highest", "-."),
+            ("L", known.L, min, "lowest", "-"),
+        ):
+            bound = ax.axhline(near(pick(vector.values())), color="black", linewidth=1, linestyle=style, zorder=1)
+            entries.append((bound, name if len(set(vector.values())) == 1 else f"{word} {name}"))
     else:
         goal = ax.plot(simulation.strategy.horizon, 0, "*", color="black", markersize=9)[0]
         ax.axhline(0, color=DARK, linewidth=0.6, zorder=1)
