@@ -9,7 +9,7 @@ W(s0, 0.1) = -10.5 by invest
 
 from proofs_check import limits
 
-from . import plot
+from . import games, plot
 from .budget import Budget, OutOfBudget
 from .certificate import Certificate
 from .crosscheck import Comparison, Hint, Verdict, compare
@@ -17,6 +17,7 @@ from .errors import InputError
 from .expectation import Means, mean
 from .formats import load
 from .model import Model
+from .qualitative import Decision, sure
 from .queries import bounds, threshold, value, var, wealth
 from .results import Bounds, Result
 from .simulation import Simulation, simulate
@@ -28,6 +29,7 @@ __all__ = [
     "Budget",
     "Certificate",
     "Comparison",
+    "Decision",
     "Hint",
     "InputError",
     "Means",
@@ -42,11 +44,13 @@ __all__ = [
     "bounds",
     "compare",
     "curve",
+    "games",
     "limits",
     "load",
     "mean",
     "plot",
     "simulate",
+    "sure",
     "threshold",
     "value",
     "var",

@@ -20,7 +20,19 @@ COMMANDS = {
     "value": "queries",
     "var": "queries",
     "threshold": "queries",
+    "sure": "games",
+    "mean": "mean",
+    "curve": "curve",
     "check": "check",
+    "compare": "compare",
+    "strategy": "strategies",
+    "simulate": "strategies",
+    "batch": "batch",
+    "export": "export",
+    "show": "models",
+    "convert": "models",
+    "game": "games",
+    "paper": "paper",
 }
 
 

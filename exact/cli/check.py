@@ -4,9 +4,9 @@ import click
 
 import proofs_check
 
+from .. import games
 from ..certificate import Certificate
 from ..errors import InputError, show
-from ..model import Model
 from ..numbers import interest_factor, plain
 from .output import REJECTED
 from .run import Run, command
@@ -17,14 +17,9 @@ from .run import Run, command
 @click.option("--model", "model_path", metavar="MODEL", help="Also check that the certificate is about this model.")
 def check(run: Run, path: str, model_path: str | None) -> int | None:
     """Check a certificate, and that it is about a given model."""
-    model = None if model_path is None else run.model(model_path)
-    rate = interest_factor(run.options["interest"], run.options["discount"])
     try:
         certificate = Certificate.load(path)
-        if model is None and rate is not None:
-            model = certificate.model.with_interest(rate)
-        if model is not None:
-            _compare(certificate, model)
+        (_compare_model if "outcomes" in certificate.data["model"] else _compare_game)(run, certificate, model_path)
     except proofs_check.Unreadable as error:
         raise InputError(f"{show(path)}: {error}") from None
     except proofs_check.Rejected as error:
@@ -39,12 +34,25 @@ def check(run: Run, path: str, model_path: str | None) -> int | None:
     return None
 
 
-def _compare(certificate: Certificate, model: Model) -> None:
+def _compare_game(run: Run, certificate: Certificate, path: str | None) -> None:
+    if path is None:
+        return
+    given, raw = games.load(path, run.options["discount"]), certificate.data["model"]
+    square = raw.get("discount_squared")
+    certified = games.Game(raw["states"], square and f"sqrt({square})")
+    if square is None or not given.has_discount:
+        given, certified = given.with_discount(None), certified.with_discount(None)
+    if given != certified:
+        raise proofs_check.Rejected("the certificate is about another game")
+
+
+def _compare_model(run: Run, certificate: Certificate, path: str | None) -> None:
     """The tables must agree, and the interest too if the file or an option gives one."""
-    other = "the certificate is about another model"
-    if "outcomes" not in certificate.data["model"]:
-        raise proofs_check.Rejected(f"{other}: a game")
-    certified = certificate.model
+    rate = interest_factor(run.options["interest"], run.options["discount"])
+    if path is None and rate is None:
+        return
+    certified, other = certificate.model, "the certificate is about another model"
+    model = certified.with_interest(rate) if path is None else run.model(path)
     if model.has_interest and model.interest != certified.interest:
         raise proofs_check.Rejected(
             f"{other}: its interest is {plain(certified.interest)}, not {plain(model.interest)}"

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 from gmpy2 import mpq
@@ -24,9 +25,17 @@ from .steps import Band
 LATTICE_BITS = 46  # The widest range W1 - L spans about 2**46 lattice steps.
 HEIGHT_BITS = 50
 FAR = 2**62  # The knots at infinity.
-MOST_PARTS = 8  # A cell is split into at most this many in one round.
+MOST_PARTS = 24  # A cell is split into at most this many in one round.
 
-Focus = tuple[str, mpq, mpq, float]  # A state, a range of wealth, and by what factor the gap there is too wide.
+
+class Focus(NamedTuple):
+    """A range of wealth where the gap between the curves is too wide by the factor `excess`."""
+
+    state: str
+    begin: mpq
+    end: mpq
+    excess: float
+    open_gap: float  # Exact steps have already closed any gap beyond this.
 
 
 def fits_lattice(model: Model, vectors: Vectors) -> bool:
@@ -116,13 +125,16 @@ class Grid:
 
     def converge(self, enough: float, budget: Budget, reserve: float) -> None:
         """Sweep until a sweep's weighted rise falls to `enough`. The two sides are independent, so each gets a core."""
-        batch = max(1, min(int(self.horizon / 2) + 1, 20_000_000 // self.events))
+        longest = max(1, min(int(self.horizon / 2) + 1, 20_000_000 // self.events))
 
         def run(model: Dynamics, family: Family) -> None:
             scratch = np.zeros(len(model.target), dtype=np.int64), np.empty((len(family.knots), 2))
             kernel.sweep(model, family, *scratch, 0)
-            for _ in range(int(40 * self.horizon / batch) + 10):
-                if budget.spent(reserve) or abandoned or kernel.sweep(model, family, *scratch, batch) <= enough:
+            done = 0
+            while done < 40 * self.horizon + 20 and not (abandoned or budget.spent(reserve)):
+                batch = min(longest, 7 + done // 4)
+                done += batch + 1
+                if kernel.sweep(model, family, *scratch, batch) <= enough:
                     break
 
         abandoned = False
@@ -144,7 +156,7 @@ class Grid:
         # A curve that has not left the ground cannot show its loss. Its cells are too wide for a step to cross them.
         loss += np.where((low == 0) | (high == 0), gap / self.horizon, 0)
         width = np.where(self.is_cell, np.roll(self.lower.knots, -1) - self.lower.knots, 0)
-        score = np.where((width >= 4 * MOST_PARTS) & (gap > 0), visits * loss, 0)
+        score = np.where((width >= 2 * MOST_PARTS) & (gap > 0), visits * loss, 0)
         # The score should explain the gap, which is scaled to 1. If it does not, the gap is due to the lattice.
         parts = _parts(score, gain, min(most_cells, self.most_cells) - self.cells) if score.sum() > 1e-3 else None
         if parts is not None:
@@ -154,16 +166,16 @@ class Grid:
     def _visits(self, foci: list[Focus], gap: np.ndarray, budget: Budget) -> np.ndarray:
         """How often a run from the foci is in each cell. It starts with a mass whose gap adds up to 1."""
         pending = np.zeros(len(gap))
-        for state, begin, end, excess in foci:
+        for state, begin, end, excess, open_gap in foci:
             s = self.index[state]
             first, last = self.lower.begin[s], self.lower.end[s]
             knots = self.lower.knots[first : last + 1]
             u, v = (floor((wealth - self.vectors.W1[state]) / self.unit) for wealth in (begin, end))
             u = min(max(u, int(knots[0])), -1)
             mass = np.diff(np.clip(knots, u, min(max(v, u + 1), 0))).astype(float)
-            if worth := (mass * gap[first:last]).sum():
+            if worth := (mass * np.minimum(gap[first:last], open_gap)).sum():
                 pending[first:last] += mass * (excess / worth)
-        pending /= sum(focus[3] for focus in foci)
+        pending /= sum(focus.excess for focus in foci)
 
         shares, visits = np.empty(len(self.upper.seen)), np.zeros(len(gap))
         kernel.share_out(self.lower_model, self.lower, self.upper, shares)
@@ -222,6 +234,7 @@ def _parts(score: np.ndarray, gain: float, room: int) -> np.ndarray | None:
     """Into how many parts to split each cell so that the total score falls by `gain`, with the fewest new cells.
 
     A line's error falls with the square of its width, so the best number of parts grows as the score's cube root.
+    A round sweeps all cells however few are new, so it adds at least an eighth.
     """
     root = np.cbrt(score / score.max())
     sample = np.sort(root[root > 0])
@@ -234,7 +247,8 @@ def _parts(score: np.ndarray, gain: float, room: int) -> np.ndarray | None:
     for _ in range(12):
         middle = (low * high) ** 0.5
         tried = parts(sample, middle)
-        if (cubes / tried**2).sum() * gain > cubes.sum() and tried.sum() - len(tried) <= room:
+        added = tried.sum() - len(tried)
+        if ((cubes / tried**2).sum() * gain > cubes.sum() or added < len(score) / 8) and added <= room:
             low = middle
         else:
             high = middle

@@ -101,7 +101,7 @@ class _Search:
             achieved, before = before / max(excess, 1e-9), excess
             stalls = stalls + 1 if achieved < 1.1 and not all(goal.met for goal in self.goals) else 0
             if stalls or self.ties.jumping:
-                self.settle(known, (FIRST_EFFORT + grid.events // 100) << min(stalls // 2, 5))
+                self.settle(known, (FIRST_EFFORT + grid.events // 100) << min(stalls // 3, 4))
             self.remember(known)
             self.report(f"{grid.cells:,} cells")
 
@@ -109,7 +109,7 @@ class _Search:
             affordable = min(self.budget.remaining() / (reserve + 1.5 * (time.monotonic() - started)), 1e6)
             if not foci or affordable < 1.2 or grid.cells > 0.9 * self.most_cells:
                 return known
-            gain = _next_gain(max(focus[3] for focus in foci), math.log(max(achieved, 1)) / math.log(gain))
+            gain = _next_gain(max(focus.excess for focus in foci), math.log(max(achieved, 1)) / math.log(gain))
             if not grid.refine(foci, gain, self.budget, int(affordable * grid.cells)):
                 return known
 
@@ -148,13 +148,15 @@ class _Search:
             self.best, self.best_score = known, score
 
     def focus(self, goal: Goal) -> Focus:
+        from .grid import Focus
+
+        excess = 8.0 if goal.met else min(_excess(goal), 1e9)
         if isinstance(goal, WealthGoal):
-            begin, end = goal.lower, goal.upper
-        elif isinstance(goal, ValueGoal):
-            begin, end = goal.wealth, goal.wealth + (goal.slack or 0)
-        else:
-            begin, end = self.vectors.L[goal.state], self.vectors.W1[goal.state]
-        return goal.state, begin, end, 8.0 if goal.met else min(_excess(goal), 1e9)
+            return Focus(goal.state, goal.lower, goal.upper, excess, 1.0)
+        if isinstance(goal, ValueGoal):
+            gap = goal.upper - goal.attained
+            return Focus(goal.state, goal.wealth, goal.wealth + (goal.slack or 0), excess, max(float(gap), 1e-12))
+        return Focus(goal.state, self.vectors.L[goal.state], self.vectors.W1[goal.state], excess, 1.0)
 
     def report(self, stage: str) -> None:
         width = max(goal.upper - goal.lower for goal in self.goals)

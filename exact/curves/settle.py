@@ -10,6 +10,8 @@ from .goals import Goal, ValueGoal, WealthGoal
 from .steps import Step
 from .unfold import Place, Unfolding
 
+ROUNDING = mpq(1, 10**10)  # A gap in height that the kernel's margins alone may explain.
+
 
 def read(goal: Goal, known: Unfolding) -> tuple[list[Step], list[Step]]:
     """Write the enclosure into the goal, and return the lower and the upper steps on which it rests."""
@@ -45,6 +47,8 @@ def _settle_value(goal: ValueGoal, known: Unfolding, effort: int) -> None:
             known.probe(richer, False, lambda low, _: low >= known.upper.read(*here).height, effort // 4)
             known.probe(here, False, lambda _, high: high <= known.lower.read(*richer).height, effort // 4)
     else:
+        if goal.met and goal.upper - goal.lower > ROUNDING:  # Val is rising here, so no finite tree is likely to end.
+            effort = min(effort, 1_000)
         known.probe(here, False, lambda low, high: low == high or bool(goal.enough and goal.enough(low, high)), effort)
 
 

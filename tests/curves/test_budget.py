@@ -1,0 +1,63 @@
+"""A search that is cut short still returns a true enclosure, and says that it is wide."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+from gmpy2 import mpq
+
+import exact
+from tests.models import coin, running
+
+
+@pytest.mark.parametrize("reports", range(1, 6))
+def test_a_stop_at_any_moment_leaves_a_true_enclosure(reports):
+    heard = []
+
+    def progress(text):
+        heard.append(text)
+        if len(heard) == reports:
+            budget.stop()
+
+    budget = exact.Budget(progress=progress)
+    result = exact.wealth(coin("1.05"), "s", "1/2", tol="1e-30", time_limit=budget)
+    assert result.lower < 0 < result.upper  # By symmetry.
+    assert not result.converged and result.notes == ("Wider than asked: the search was interrupted.",)
+
+
+@pytest.mark.parametrize("interest", ["1.000001", "1.00000000000000000001"])
+def test_a_hopeless_query_ends_at_the_time_limit(interest):
+    result = exact.wealth(coin(interest), "s", "1/2", tol="1e-30", time_limit=1)
+    assert result.lower < 0 < result.upper
+    assert not result.converged and "time limit" in result.notes[0]
+
+
+def test_a_hopeless_query_ends_at_the_memory_budget():
+    result = exact.wealth(coin("1.05"), "s", "1/2", tol="1e-30", time_limit=exact.Budget(memory=2**23))
+    assert result.lower < 0 < result.upper
+    assert not result.converged and "memory budget of 8 MB" in result.notes[0]
+
+
+def test_bounds_have_no_partial_answer():
+    budget = exact.Budget()
+    budget.stop()
+    with pytest.raises(exact.OutOfBudget, match="interrupted"):
+        exact.bounds(running(), time_limit=budget)
+
+
+def test_a_huge_interest_factor_is_left_to_exact_unfolding():
+    result = exact.wealth(coin(10**30), "s", "0.6", tol="1e-70")
+    # Val reaches 0.6 where the first tosses read +1, -1, -1, +1, as 0.6 = 0.1001... in binary.
+    assert result.converged and abs(result.upper - mpq(1, 10**30) + mpq(1, 10**60)) < mpq(1, 10**69)
+
+
+def test_the_kernel_works_when_its_cache_cannot_be_written(tmp_path):
+    (tmp_path / "file").touch()
+    settings = {
+        "NUMBA_CACHE_LOCATOR_CLASSES": "UserProvidedCacheLocator",
+        "NUMBA_CACHE_DIR": str(tmp_path / "file" / "x"),
+    }
+    command = [sys.executable, "-m", "exact", "wealth", "example:market", "--prob", "0.95", "--tol", "0.1"]
+    done = subprocess.run(command, env=os.environ | settings, capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
