@@ -1,7 +1,14 @@
 """The trusted checker of exact-solvency certificates. It needs nothing but Python.
 
-``check(path)`` returns the claim that a certificate proves, or raises `Rejected`. The format and the argument for
-each rule are in docs/certificates.md. Start reading at certificate.py.
+``check(path)`` returns the claim that a certificate proves, or raises `Rejected`. Labels such as C7 name the rules of
+docs/certificates.md and docs/certificates-games.md, which say why each is sound. Read in this order:
+
+1. certificate: the whole check at a glance.
+2. errors, sizes, rationals, reading: from bytes to exact numbers (F). A limit only ever refuses.
+3. model, equations: the model and a policy (M, P), then bounds and means (B, E).
+4. table, then curve, curves, sweep: the two sorts of proof about Val (T, C).
+5. enclosures: from such a proof to a claim (Q, H).
+6. witnesses, programs, games: other evidence (Y, N, D, G, R). Nothing in 2 to 5 depends on it.
 """
 
 from .certificate import Claim, check

@@ -7,7 +7,7 @@ import sys
 
 from . import Rejected, Unreadable, check, limits
 from .errors import show
-from .sizes import DEFAULTS
+from .sizes import DEFAULTS, validate
 
 
 def main(arguments: list[str] | None = None) -> int:
@@ -16,10 +16,13 @@ def main(arguments: list[str] | None = None) -> int:
     parser.add_argument("--limit", action="append", default=[], metavar="NAME=N", help=f"change one of {DEFAULTS}")
     options = parser.parse_args(arguments)
     try:
-        with limits(**{name: int(size) for name, _, size in (each.partition("=") for each in options.limit)}):
-            verdicts = [_judge(path) for path in options.certificates]
+        changes = {name: int(size) for name, _, size in (each.partition("=") for each in options.limit)}
+        validate(changes)
     except ValueError:
         parser.error(f"--limit takes NAME=N, with N a positive integer and NAME one of {', '.join(DEFAULTS)}")
+    try:
+        with limits(**changes):
+            verdicts = [_judge(path) for path in options.certificates]
     except KeyboardInterrupt:
         return 130
     code = max(code for code, _ in verdicts)
@@ -37,6 +40,8 @@ def _judge(path: str) -> tuple[int, str]:
         claim = check(path)
     except Unreadable as error:
         return 2, f"UNREADABLE {show(path)}: {error}"
+    except MemoryError:
+        return 2, f"UNREADABLE {show(path)}: the machine ran out of memory"
     except Rejected as error:
         return 1, f"REJECTED {show(path)}: {error}"
     return 0, f"ACCEPTED {show(path)}\n{claim.words}\nModel SHA-256: {claim.model_hash}"

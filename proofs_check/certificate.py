@@ -41,8 +41,7 @@ def check(certificate: str | os.PathLike[str] | Json) -> Claim:
 def _check_about_model(raw: object, claim: Json, proof: object) -> tuple[str, str]:
     rules = RULES[one_of(claim.get("kind"), "the kind of claim", RULES)]
     model = read_model(raw)
-    rows = ((s, a, *o) for s, actions in model.actions.items() for a, outcomes in actions.items() for o in outcomes)
-    digest = model_hash(model.interest, rows)
+    digest = model_hash(model.interest, model.rows())
     setting = f"With interest factor {spell(model.interest)}"
     if "policy" in claim:
         model = under_policy(model, claim.pop("policy"))
@@ -77,6 +76,7 @@ def _mean(model: Model, claim: Json, proof: object) -> str:
 
 
 def _all_states(model: Model, claim: Json) -> Json:
+    """B6, E1: the claim's table has every state of the model."""
     return record(record(claim, "the claim", ["kind", "states"])["states"], "the claim's table", model.actions)
 
 

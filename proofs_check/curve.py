@@ -4,8 +4,9 @@ from bisect import bisect_left, bisect_right
 from itertools import pairwise
 
 from .errors import Rejected
-from .rationals import Rational, common_denominator, rational
+from .rationals import Rational, common_denominator, rational, width
 from .reading import Json, array
+from .sizes import enforce
 
 COLUMNS = ("starts", "heights", "slopes")
 UNITS = {"origin": 0, "wealth_unit": 1, "height_unit": 1, "slope_unit": 1}  # With their defaults.
@@ -17,25 +18,30 @@ class Curve:
     Piece 0 lies left of ``starts[0]``, and piece i runs from ``left[i] = starts[i - 1]`` to just before ``starts[i]``.
     """
 
-    def __init__(self, fields: Json, what: str) -> None:
-        self.origin, wealth_unit, height_unit, slope_unit = (
-            rational(fields.get(name, default), f"the {name} of {what}") for name, default in UNITS.items()
-        )
-        if min(wealth_unit, height_unit, slope_unit) <= 0:
+    def __init__(self, fields: Json, what: str, held: int) -> None:
+        """C2, C3. Earlier curves hold `held` bytes, and ``self.held`` includes this one."""
+        self.origin, *units = (rational(fields.get(name, one), f"the {name} of {what}") for name, one in UNITS.items())
+        if min(units) <= 0:
             raise Rejected(f"the units of {what} must be positive")
-        self.starts, self.step = _integers(fields["starts"], wealth_unit, f"the starts of {what}", None)
-        heights, height_unit = _integers(fields["heights"], height_unit, f"the heights of {what}", len(self.starts) + 1)
-        slopes, slope_unit = _integers(fields["slopes"], slope_unit, f"the slopes of {what}", len(self.starts) + 1)
-        if not self.starts or any(a >= b for a, b in pairwise(self.starts)):
+        starts = _column(fields["starts"], f"the starts of {what}", None)
+        heights = _column(fields["heights"], f"the heights of {what}", len(starts) + 1)
+        slopes = _column(fields["slopes"], f"the slopes of {what}", len(starts) + 1)
+        if not starts or any(a >= b for a, b in pairwise(starts)):
             raise Rejected(f"{what} needs one or more starts, in strictly increasing order")
         if slopes[0] != 0 or slopes[-1] != 0:
             raise Rejected(f"{what} must be constant on its outer pieces")
 
-        ratio = slope_unit * self.step / height_unit
-        top, bottom = int(ratio.numerator), int(ratio.denominator)
-        self.grain = height_unit / bottom
-        self.heights = [height * bottom for height in heights]
-        self.slopes = [slope * top for slope in slopes]
+        # Refine the units until all three columns are integers. `rise` is what a given slope of 1 adds in one step.
+        wealth_unit, height_unit, slope_unit = units
+        self.step = wealth_unit / common_denominator(starts)
+        rise = slope_unit * self.step
+        least_rise = rise / common_denominator(slopes)
+        self.grain = height_unit / common_denominator([*heights, least_rise / height_unit])
+        factors = wealth_unit / self.step, height_unit / self.grain, rise / self.grain
+        self.width = width(self.origin, self.step, self.grain)
+        self.held = held + len(starts) * width(*factors)
+        enforce("bytes", self.held, "the proof, in integers,")
+        self.starts, self.heights, self.slopes = map(_integers, (starts, heights, slopes), factors)
         self.left = [0, *self.starts]
         # The limit from the left at each start; then how the value and the slope change there.
         self.limits = [
@@ -65,8 +71,11 @@ class Curve:
         return self.grain * self.step * twice / 2 - (self.origin + self.step * self.starts[-1])
 
 
-def _integers(raw: object, unit: Rational, what: str, length: int | None) -> tuple[list[int], Rational]:
-    """A column of multiples of `unit`, as integer multiples of a unit that may be finer."""
-    column = [entry if type(entry) is int else rational(entry, what) for entry in array(raw, what, length)]
-    scale = common_denominator(column)
-    return [int(entry * scale) for entry in column], unit / scale
+def _column(raw: object, what: str, length: int | None) -> list[Rational | int]:
+    return [entry if type(entry) is int else rational(entry, what) for entry in array(raw, what, length)]
+
+
+def _integers(column: list[Rational | int], factor: Rational) -> list[int]:
+    """The column times an integer that all its denominators divide."""
+    whole = int(factor)
+    return [entry * whole if type(entry) is int else int(entry * whole) for entry in column]

@@ -27,7 +27,7 @@ class Evidence:
         self.best_tail = self.sure_tail = Rational(0)
         proof = dict(mapping(raw, "the proof"))
         if horizon is not None and "tail" in proof:
-            # What follows the horizon is worth at most -min L, and can be made worth at least -max W1.
+            # H2: what follows the horizon is worth at most -min L, and can be made worth at least -max W1.
             enforce("digits", horizon * len(spell(Rational(model.interest.numerator))), "the discount over the horizon")
             tail = check_bounds(model, record(proof.pop("tail"), "the tail", model.actions))
             self.best_tail = -min(tail.L.values()) / model.interest**horizon
@@ -68,7 +68,7 @@ class Evidence:
     def check_area(self, state: str, area: Rational) -> None:
         if not isinstance(self.proof, Curves):
             raise Rejected("a claim about a whole curve needs curves as its proof")
-        proved = self.proof.upper[self.state(state)].integral() - self.proof.lower[state].integral()
+        proved = self.proof.area(self.state(state))
         if proved > area:
             raise Rejected(f"the area between the curves is {spell(proved)}, more than {spell(area)}")
 
@@ -79,10 +79,9 @@ def check_one(model: Model, claim: Json, proof: object) -> str:
 
 
 def check_list(model: Model, claim: Json, proof: object) -> str:
-    """Several claims with no horizon, which share one proof."""
-    claims = [
-        _read_claim(model, raw) for raw in array(record(claim, "the claim", ["kind", "claims"])["claims"], "the claims")
-    ]
+    """Q7: several claims with no horizon, which share one proof."""
+    listed = array(record(claim, "the claim", ["kind", "claims"])["claims"], "the claims")
+    claims = [_read_claim(model, each) for each in listed]
     if not claims or any("horizon" in each for each in claims):
         raise Rejected("a list holds one or more claims, none with a horizon")
     evidence = Evidence(model, proof, None)
@@ -103,23 +102,19 @@ def _read_claim(model: Model, raw: object) -> Json:
 
 
 def _derive(claim: Json, evidence: Evidence) -> str:
-    """Check that the claim follows from the evidence, and return it in words."""
-    kind, state = claim["kind"], claim["state"]
+    """Q1 to Q6: check that the claim follows from the evidence, and return it in words."""
+    kind, state, name = claim["kind"], claim["state"], show(claim["state"])
     if kind == "curve":
         evidence.check_area(state, claim["area"])
-        return f"Val({show(state)}, x) lies between two curves that enclose an area of at most {spell(claim['area'])}."
+        return f"Val({name}, x) lies between two curves that enclose an area of at most {spell(claim['area'])}."
     lower, upper = claim["lower"], claim["upper"]
     within = f"is exactly {spell(lower)}" if lower == upper else f"lies in [{spell(lower)}, {spell(upper)}]"
     if kind == "wealth":
         evidence.check_wealth(state, claim["prob"], lower, upper)
-        return (
-            f"The least wealth that keeps state {show(state)} solvent with probability {spell(claim['prob'])} {within}."
-        )
+        return f"The least wealth that keeps state {name} solvent with probability {spell(claim['prob'])} {within}."
     if kind == "value":
         evidence.check_value(state, claim["wealth"], lower, upper)
-        words = (
-            f"The best probability of solvency from state {show(state)} with wealth {spell(claim['wealth'])} {within}."
-        )
+        words = f"The best probability of solvency from state {name} with wealth {spell(claim['wealth'])} {within}."
         if "slack" in claim:
             evidence.check_reaches(state, claim["wealth"] + claim["slack"], upper)
             words += f" With {spell(claim['slack'])} more, the strategy attains {spell(upper)}."
@@ -129,7 +124,7 @@ def _derive(claim: Json, evidence: Evidence) -> str:
     scale = 1 if claim.get("discount_first") else evidence.interest
     rewards = f"the first {claim['horizon']} rewards" if "horizon" in claim else "all rewards"
     first = "discounted too" if claim.get("discount_first") else "undiscounted"
-    subject = f"the return from state {show(state)} ({rewards}, the first {first})"
+    subject = f"the return from state {name} ({rewards}, the first {first})"
     if kind == "var":
         evidence.check_wealth(state, 1 - claim["risk"], -upper / scale, -lower / scale)
         return f"The best value-at-risk at risk {spell(claim['risk'])} of {subject} {within}."

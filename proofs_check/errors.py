@@ -13,4 +13,7 @@ class Unreadable(Rejected):
 
 def show(name: object) -> str:
     """Quote and escape anything but a plain word, so that it cannot pose as part of a verdict."""
-    return name if isinstance(name, str) and re.fullmatch(r"[\w./+-]+", name) else repr(name)
+    try:
+        return name if isinstance(name, str) and re.fullmatch(r"[\w./+-]+", name) else repr(name)
+    except (ValueError, RecursionError):  # It holds an integer too long to print, or is nested too deeply.
+        return f"a {type(name).__name__}"

@@ -1,13 +1,12 @@
 """Games of two players on a graph. Player 1 maximises and player 2 minimises; the discount is the root of beta."""
 
-import hashlib
-import json
 from collections.abc import Mapping
+from functools import cmp_to_key
 from typing import Any, NamedTuple
 
 from .equations import Vector
 from .errors import Rejected, show
-from .model import Model
+from .model import Model, digest
 from .rationals import Rational, rational, spell
 from .reading import Json, array, mapping, one_of, record
 from .sizes import enforce
@@ -21,7 +20,7 @@ class Turn(NamedTuple):
 
 
 def check_game(raw: object, claim: Json, proof: object) -> tuple[str, str]:
-    """Check the values and moves that a claim gives a game. Return the claim in words, and the game's hash."""
+    """G1 to G5: check the values and moves that a claim gives a game. Return it in words, and the game's hash."""
     discounted = claim["kind"] == "game"
     fields = record(raw, "the game", ["states", "discount_squared"] if discounted else ["states"])
     beta = rational(fields["discount_squared"], "the discount's square") if discounted else None
@@ -40,12 +39,11 @@ def check_game(raw: object, claim: Json, proof: object) -> tuple[str, str]:
         worth = spell(value[state][0]) if beta is None else _spell(value[state], beta)
         lines.append(f"State {show(state)} has value {worth}; player {player} attains it by moving to {show(move)}.")
     edges = sorted([s, player, t, spell(reward)] for s, (player, moves) in game.items() for t, reward in moves)
-    canonical = json.dumps(["game", None if beta is None else spell(beta), edges], separators=(",", ":"))
-    return "\n".join(lines), hashlib.sha256(canonical.encode("ascii")).hexdigest()
+    return "\n".join(lines), digest(["game", None if beta is None else spell(beta), edges])
 
 
 def check_game_of_model(model: Model, sure: Vector, raw: object) -> str:
-    """In the paper's game, player 1 picks an action and player 2 its outcome. A state's value is -W1."""
+    """R1 to R3: in the paper's game, player 1 picks an action and player 2 its outcome. A state's value is -W1."""
     game: dict[Any, Turn] = {}
     value: dict[Any, Pair] = {}
     for state, entry in record(raw, "the game's values", model.actions).items():
@@ -71,13 +69,11 @@ def sign(a: Rational, b: Rational, beta: Rational) -> int:
 def _check_turn(state: Any, turn: Turn, value: Mapping[Any, Pair], beta: Rational | None, under: str = "") -> None:
     """The state's value is that of the move which is best for its player."""
     if beta is None:  # A value is a mean payoff and a bias, and the mean payoff is compared first.
-        worths = [(value[t][0], reward - value[t][0] + value[t][1]) for t, reward in turn.moves]
+        worths = ((value[t][0], reward - value[t][0] + value[t][1]) for t, reward in turn.moves)
     else:  # sqrt(beta) * (reward + value of t)
-        worths = [(beta * value[t][1], reward + value[t][0]) for t, reward in turn.moves]
-    best = worths[0]
-    for worth in worths:
-        if _compare(worth, best, beta) == (1 if turn.player == "1" else -1):
-            best = worth
+        worths = ((beta * value[t][1], reward + value[t][0]) for t, reward in turn.moves)
+    order = cmp_to_key(lambda x, y: _compare(x, y, beta))  # type: ignore[arg-type]
+    best = max(worths, key=order) if turn.player == "1" else min(worths, key=order)
     if _compare(value[state], best, beta) != 0:
         what, claimed = f"the value of {show(state)}{under}", _spell(value[state], beta)
         raise Rejected(f"{what} is claimed to be {claimed}, but its equation gives {_spell(best, beta)}")

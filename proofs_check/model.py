@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 from .errors import Rejected, show
-from .rationals import Rational, rational, spell
+from .rationals import Rational, rational, spell, total, width
 from .reading import array, mapping, one_of, record, text
 from .sizes import enforce
 
@@ -17,24 +17,31 @@ class Outcome(NamedTuple):
     gain: Rational
 
 
+Actions = dict[str, list[Outcome]]
+
+
 class Model(NamedTuple):
     """An outcome takes wealth x to ``interest * x + gain``."""
 
     interest: Rational
-    actions: dict[str, dict[str, list[Outcome]]]
+    actions: dict[str, Actions]
+
+    def rows(self) -> Iterable[tuple[str, str, str, Rational, Rational]]:
+        return ((s, a, *o) for s, actions in self.actions.items() for a, outcomes in actions.items() for o in outcomes)
 
 
 def read_model(raw: object) -> Model:
-    """Interest exceeds 1, each action has a probability distribution, and each state has an action."""
+    """M1 to M4: interest exceeds 1, each action has a probability distribution, and each state has an action."""
     fields = record(raw, "the model", ["interest", "outcomes"])
     model = Model(rational(fields["interest"], "the interest"), {})
     if model.interest <= 1:
         raise Rejected(f"the interest must exceed 1, but is {spell(model.interest)}")
-    for row in array(fields["outcomes"], "the outcomes"):
-        state, action, target = (text(name, "a name") for name in array(row, "an outcome", 5)[:3])
-        outcome = Outcome(target, rational(row[3], "a probability"), rational(row[4], "a gain"))
-        model.actions.setdefault(state, {}).setdefault(action, []).append(outcome)
-        enforce("states", len(model.actions), "the model")
+    rows = array(fields["outcomes"], "the outcomes")
+    enforce("states", len({text(array(row, "an outcome", 5)[0], "a name") for row in rows}), "the model")
+    enforce("bytes", len(rows) * width(model.interest), "the model, with its interest in every outcome,")
+    for state, action, target, probability, gain in rows:
+        outcome = Outcome(text(target, "a name"), rational(probability, "a probability"), rational(gain, "a gain"))
+        model.actions.setdefault(state, {}).setdefault(text(action, "a name"), []).append(outcome)
     for state, actions in model.actions.items():
         for action, outcomes in actions.items():
             check_distribution([o.probability for o in outcomes], f"state {show(state)}, action {show(action)}")
@@ -45,8 +52,8 @@ def read_model(raw: object) -> Model:
 def check_distribution(probabilities: list[Rational], what: str) -> None:
     if any(probability <= 0 for probability in probabilities):
         raise Rejected(f"the probabilities of {what} must be positive")
-    if (total := sum(probabilities, Rational(0))) != 1:
-        raise Rejected(f"the probabilities of {what} sum to {spell(total)}, not 1")
+    if (mass := total(probabilities)) != 1:
+        raise Rejected(f"the probabilities of {what} sum to {spell(mass)}, not 1")
 
 
 def check_closed(model: Model, states: Collection[str], what: str) -> None:
@@ -65,20 +72,25 @@ def model_hash(interest: Rational | None, rows: Iterable[tuple[str, str, str, Ra
     merged: dict[tuple[str, str, str, str], Rational] = {}
     for state, action, target, probability, gain in rows:
         key = (state, action, target, spell(gain))
-        merged[key] = merged.get(key, 0) + probability
+        merged[key] = total([merged[key], probability]) if key in merged else probability
     table = sorted([*key[:3], spell(probability), key[3]] for key, probability in merged.items())
-    canonical = json.dumps([None if interest is None else spell(interest), table], separators=(",", ":"))
-    return hashlib.sha256(canonical.encode("ascii")).hexdigest()
+    return digest([None if interest is None else spell(interest), table])
+
+
+def digest(content: object) -> str:
+    return hashlib.sha256(json.dumps(content, separators=(",", ":")).encode()).hexdigest()
 
 
 def under_policy(model: Model, raw: object) -> Model:
-    """The chain in which each state mixes its actions as the policy says. A true mixture is named "mixed"."""
+    """P1, P2: the chain in which each state mixes its actions as the policy says. A true mixture is named "mixed"."""
     policy = record(raw, "the policy", model.actions)
-    chain = Model(model.interest, {})
+    chain, size = Model(model.interest, {}), 0
     for state, actions in model.actions.items():
         what = f"the policy in {show(state)}"
         weights = {one_of(a, what, actions): rational(w, what) for a, w in mapping(policy[state], what).items()}
         check_distribution(list(weights.values()), what)
+        size += sum(width(weight) * len(actions[action]) for action, weight in weights.items())
+        enforce("bytes", size, "the model under the policy")
         name = next(iter(weights)) if len(weights) == 1 else "mixed"
         chain.actions[state] = {
             name: [Outcome(t, weight * p, g) for action, weight in weights.items() for t, p, g in actions[action]]
@@ -87,10 +99,11 @@ def under_policy(model: Model, raw: object) -> Model:
 
 
 def layered(model: Model, horizon: int) -> Model:
-    """State "k:s" is s after k steps. After `horizon` steps comes "end", where nothing more is earned."""
-    size = sum(len(outcomes) for actions in model.actions.values() for outcomes in actions.values())
+    """H1: state "k:s" is s after k steps. After `horizon` steps comes "end", where nothing more is earned."""
+    names = [len(state) + len(target) for state, _, target, _, _ in model.rows()]
     enforce("states", horizon * len(model.actions), "the layered model")
-    enforce("pieces", horizon * size, "the number of outcomes in the layered model")
+    enforce("pieces", horizon * len(names), "the number of outcomes in the layered model")
+    enforce("bytes", horizon * sum(names), "the layered model")
     layers = Model(model.interest, {"end": {"stay": [Outcome("end", Rational(1), Rational(0))]}})
     for step in range(horizon):
         for state, actions in model.actions.items():

@@ -1,15 +1,15 @@
 """The paper's linear programs for L and U. Feasible primal and dual solutions with one objective are optimal."""
 
-from .equations import Bounds, check_equal, total
+from .equations import Bounds, check_equal
 from .errors import Rejected, show
 from .model import Model
-from .rationals import Rational, common_denominator, rational
+from .rationals import Rational, rational, total
 from .reading import array, record
 from .witnesses import read_outcome
 
 
 def check_programs(model: Model, bounds: Bounds, raw: object) -> str:
-    """Each outcome bounds x(s) - x(t) / rho by -g / rho. The checked L and U keep these bounds by their equations."""
+    """D1 to D6. Each outcome bounds x(s) - x(t) / rho by -g / rho. L and U keep these bounds by their equations."""
     programs = record(raw, "the linear programs", ["L", "U"])
     for name, vector in ("L", bounds.L), ("U", bounds.U):
         solution = record(programs[name], f"the program for {name}", ["primal", "dual"])
@@ -26,11 +26,6 @@ def check_programs(model: Model, bounds: Bounds, raw: object) -> str:
             net[target].append(-weight / model.interest)
             objective.append(-weight * gain / model.interest)
         for state, terms in net.items():
-            check_equal(f"the net weight of {show(state)} in the dual for {name}", Rational(1), _sum(terms))
-        check_equal(f"the optimum of the program for {name}", _sum(list(vector.values())), _sum(objective))
+            check_equal(f"the net weight of {show(state)} in the dual for {name}", Rational(1), total(terms))
+        check_equal(f"the optimum of the program for {name}", total(vector.values()), total(objective))
     return "L and U are optimal in the paper's linear programs: dual solutions attain the same objectives."
-
-
-def _sum(terms: list[Rational]) -> Rational:
-    common_denominator(terms)  # Enforces the limit on digits before the sum grows.
-    return total(terms)

@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import TYPE_CHECKING
 
 from .errors import Rejected, show
-from .sizes import enforce
+from .sizes import enforce, limit
 
 if TYPE_CHECKING:
     from fractions import Fraction as Rational
@@ -17,20 +17,20 @@ else:
     except ImportError:
         from fractions import Fraction as Rational
 
-__all__ = ["Rational", "common_denominator", "digits", "rational", "spell"]
+__all__ = ["Rational", "common_denominator", "digits", "rational", "spell", "total", "width"]
 
 _FRACTION = re.compile(r"(-?[0-9]+)(?:/([1-9][0-9]*))?")
 
 
 def rational(raw: object, what: str) -> Rational:
-    """Read a JSON integer, or a string such as ``"-21/2"``."""
+    """F4: a JSON integer, or a string such as ``"-21/2"``."""
     if type(raw) is int:
         return Rational(raw)
     match = _FRACTION.fullmatch(raw) if isinstance(raw, str) else None
     if not match:
         raise Rejected(f'{what} must be a rational such as "-21/2", not {show(raw)[:60]}')
     top, bottom = match.groups("1")
-    enforce("digits", max(len(top), len(bottom)), what)
+    enforce("digits", max(len(top.lstrip("-")), len(bottom)), what)
     return Rational(int(Decimal(top)), int(Decimal(bottom)))  # int(str) refuses more than 4,300 digits.
 
 
@@ -40,9 +40,14 @@ def spell(number: Rational) -> str:
     return f"{top}" if bottom == 1 else f"{top}/{bottom}"
 
 
-def digits(integer: int) -> int:
-    """About how many decimal digits an integer has. For limits only."""
-    return integer.bit_length() * 3 // 10
+def total(numbers: Iterable[Rational]) -> Rational:
+    """The sum. Unlike denominators multiply, so the limit on digits applies at every step."""
+    result, most = Rational(0), limit("digits")
+    for number in numbers:
+        result += number
+        if (size := digits(result.denominator)) > most:
+            enforce("digits", size, "the denominator of a sum")
+    return result
 
 
 def common_denominator(numbers: Iterable[Rational | int]) -> int:
@@ -51,3 +56,13 @@ def common_denominator(numbers: Iterable[Rational | int]) -> int:
         common = math.lcm(common, int(denominator))
         enforce("digits", digits(common), "a common denominator")
     return common
+
+
+def digits(integer: int) -> int:
+    """About how many decimal digits an integer has. For limits only."""
+    return integer.bit_length() * 3 // 10
+
+
+def width(*numbers: Rational | int) -> int:
+    """About how many bytes the numbers take together, and so their product. For limits only."""
+    return sum(number.numerator.bit_length() + number.denominator.bit_length() for number in numbers) // 8

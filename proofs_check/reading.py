@@ -1,44 +1,54 @@
 """From bytes to JSON values of the expected shape."""
 
 import gzip
-import io
 import json
 import os
 import re
 import zlib
 from collections.abc import Collection
+from io import BufferedIOBase, BytesIO
+from itertools import accumulate
 from typing import Any, NoReturn
 
 from .errors import Rejected, Unreadable, show
 from .sizes import enforce, limit
 
 Json = dict[str, Any]
+_STEP = dict.fromkeys(b"[{", 1) | dict.fromkeys(b"]}", -1)
 
 
 def read(path: str | os.PathLike[str]) -> Any:
-    """The JSON value in a plain or gzipped file, with no float and no key given twice."""
+    """F1: the JSON value in a plain or gzipped file, with no float and no key given twice."""
     try:
         with open(path, "rb") as file:
-            data = file.read(limit("bytes") + 1)
-        enforce("bytes", len(data), "the file")
+            data = _contents(file, "the file")
         if data.startswith(b"\x1f\x8b"):
-            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(limit("bytes") + 1)
-            enforce("bytes", len(data), "the unzipped file")
+            data = _contents(gzip.GzipFile(fileobj=BytesIO(data)), "the unzipped file")
         text = data.decode(json.detect_encoding(data))
+        del data
         check_nesting(text)
         return json.loads(text, object_pairs_hook=_unique, parse_float=_inexact, parse_constant=_inexact)
     except OSError as error:
         raise Unreadable(f"the file cannot be read: {error.strerror or error}") from None
     except (ValueError, EOFError, RecursionError, zlib.error) as error:
-        raise Unreadable(f"the file cannot be read as JSON: {error}") from None
+        cause = "an integer this long must be in quotes" if "int_max_str_digits" in str(error) else error
+        raise Unreadable(f"the file cannot be read as JSON: {cause}") from None
+
+
+def _contents(file: BufferedIOBase, what: str) -> bytearray:
+    data = bytearray()
+    while block := file.read(2**20):
+        data += block
+        enforce("bytes", len(data), what)
+    return data
 
 
 def check_nesting(text: str, error: type[Exception] = Unreadable) -> None:
-    """Enforce the limit on nesting in JSON text. The pattern skips all but brackets outside strings."""
-    depth = 0
-    for match in re.finditer(r'(?:[^"\[\]{}]++|"(?:[^"\\]++|\\.?)*+"?)*+([\[\]{}]|\Z)', text, re.DOTALL):
-        depth += 1 if match[1] in ("[", "{") else -1
-        enforce("nesting", abs(depth), "the depth of brackets", error)
+    """Enforce the limit on nesting in JSON text. Drop escapes, then all but quotes and brackets, then strings."""
+    marks = text.encode("ascii", "replace").replace(b"\\\\", b"").replace(b'\\"', b"")
+    marks = marks.translate(None, bytes(set(range(128)) - set(b'"[]{}'))).replace(b'""', b"")
+    depths, most = accumulate(map(_STEP.__getitem__, re.sub(rb'"[^"]*"?', b"", marks))), limit("nesting")
+    enforce("nesting", next((abs(depth) for depth in depths if abs(depth) > most), 0), "the depth of brackets", error)
 
 
 def _unique(pairs: list[tuple[str, Any]]) -> Json:
@@ -61,7 +71,7 @@ def mapping(raw: object, what: str) -> Json:
 
 
 def record(raw: object, what: str, required: Collection[str], optional: Collection[str] = ()) -> Json:
-    """An object with all the required fields, and no others but the optional ones."""
+    """F3: an object with all the required fields, and no others but the optional ones."""
     found = mapping(raw, what)
     for name in required:
         if name not in found:

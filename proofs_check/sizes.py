@@ -6,7 +6,7 @@ from contextvars import ContextVar
 
 from .errors import Unreadable
 
-DEFAULTS = {"digits": 100_000, "nesting": 50, "bytes": 256 * 2**20, "states": 1_000_000, "pieces": 5_000_000}
+DEFAULTS = {"digits": 100_000, "nesting": 50, "bytes": 2**28, "states": 10**6, "pieces": 5_000_000, "work": 10**10}
 _current = ContextVar("limits", default=DEFAULTS)
 
 
@@ -19,12 +19,15 @@ def enforce(name: str, size: int, what: str, error: type[Exception] = Unreadable
         raise error(f"{what} exceeds the limit {name}={limit(name)}. Raise it with --limit {name}=N.")
 
 
+def validate(changes: dict[str, int]) -> None:
+    if any(name not in DEFAULTS or type(size) is not int or size < 1 for name, size in changes.items()):
+        raise ValueError(f"a limit is a positive integer for one of {', '.join(DEFAULTS)}")
+
+
 @contextmanager
 def limits(**changes: int) -> Iterator[None]:
     """Change some limits for the duration of a ``with`` block: ``with limits(digits=10**6): ...``."""
-    for name, size in changes.items():
-        if name not in DEFAULTS or type(size) is not int or size < 1:
-            raise ValueError(f"a limit is a positive integer for one of {', '.join(DEFAULTS)}")
+    validate(changes)
     token = _current.set(_current.get() | changes)
     try:
         yield

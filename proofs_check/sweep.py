@@ -9,7 +9,8 @@ from operator import itemgetter
 from typing import NamedTuple
 
 from .curve import Curve
-from .rationals import Rational, common_denominator
+from .rationals import Rational, common_denominator, width
+from .sizes import enforce
 
 
 class Term(NamedTuple):
@@ -26,6 +27,7 @@ class Sum:
 
     def __init__(self, terms: list[Term]) -> None:
         self.origin, self.step = terms[0].curve.origin, terms[0].curve.step
+        enforce("bytes", len(terms) * max(t.curve.width for t in terms), "the sweep of one action")
         # A curve's own position u lies at z = offset + stretch * u.
         offsets = [((t.curve.origin - t.gain) / t.factor - self.origin) / self.step for t in terms]
         stretches = [t.curve.step / t.factor / self.step for t in terms]
@@ -33,6 +35,8 @@ class Sum:
         # What a slope of 1 in the curve adds to the slope of the sum, up to one positive factor for all terms.
         rates = [t.weight * t.curve.grain / terms[0].curve.grain / s for t, s in zip(terms, stretches, strict=True)]
         magnify = common_denominator(rates)
+        each = width(self.scale, magnify, max(map(abs, offsets + stretches + rates)))
+        enforce("bytes", sum(len(t.curve.starts) for t in terms) * max(16, each), "the sweep of one action")
         self.terms = [
             (term.curve, int(offset * self.scale), int(stretch * self.scale), int(rate * magnify))
             for term, offset, stretch, rate in zip(terms, offsets, stretches, rates, strict=True)

@@ -4,7 +4,9 @@ No strategy stays in such a set for ever with positive probability, so Bellman's
 The empty table is a proof too: it shows what follows from L and W1 alone.
 """
 
-from .equations import check_best, check_bounds, total
+from functools import partial
+
+from .equations import check_best, check_bounds
 from .errors import Rejected, show
 from .model import Model
 from .rationals import Rational, rational, spell
@@ -13,7 +15,7 @@ from .sizes import enforce
 
 
 class Table:
-    """What a checked table proves about Val."""
+    """Checks T1 to T6, and then tells what the table proves about Val."""
 
     def __init__(self, model: Model, proof: Json) -> None:
         self.bounds = check_bounds(model, proof["bounds"])
@@ -29,12 +31,14 @@ class Table:
             if (state, wealth) in self.values:
                 raise Rejected(f"the entry {_name(state, wealth)} is given twice")
             self.values[state, wealth] = rational(row[2], "the value of an entry")
+        outcomes = {state: sum(map(len, model.actions[state].values())) for state in self.states}
+        enforce("work", sum(outcomes[state] for state, _ in self.values), "the check of the table")
         for ((state, wealth), value), row in zip(self.values.items(), rows, strict=True):
-            worth = {
-                action: total(p * self.at_least(t, model.interest * wealth + g) for t, p, g in outcomes)
-                for action, outcomes in model.actions[state].items()
-            }
-            check_best(_name(state, wealth), value, row[3], worth)
+            worth = partial(self._after, model.interest * wealth)
+            check_best(_name(state, wealth), value, row[3], model.actions[state], worth)
+
+    def _after(self, grown: Rational, target: str, gain: Rational) -> Rational:
+        return self.at_least(target, grown + gain)
 
     def at_least(self, state: str, wealth: Rational) -> Rational:
         """Val itself, so also an upper bound."""

@@ -7,7 +7,7 @@ from .reading import Json, array, mapping, one_of, record
 
 
 def check_sure(model: Model, claim: Json, proof: object) -> str:
-    """Yes: one action keeps wealth on or above the levels. No: one reply to each action keeps it below them."""
+    """Y1 to Y3: one action keeps wealth on or above the levels. N1 to N4: a reply to each action keeps it below."""
     yes = record(claim, "the claim", ["kind", "state", "wealth", "answer"])["answer"]
     if type(yes) is not bool:
         raise Rejected("the answer must be true or false")
@@ -34,9 +34,8 @@ def check_sure(model: Model, claim: Json, proof: object) -> str:
     wealth, bound = rational(claim["wealth"], "the claim's wealth"), spell(level[start])
     if (wealth >= level[start]) != yes:
         raise Rejected(f"wealth {spell(wealth)} is on the wrong side of the level {bound} of {show(start)}")
-    if yes:
-        return f"From state {show(start)} with wealth {spell(wealth)}, an oblivious strategy surely stays solvent."
-    return f"From state {show(start)} with wealth {spell(wealth)}, no strategy stays solvent with probability 1."
+    verdict = "an oblivious strategy surely stays solvent" if yes else "no strategy stays solvent with probability 1"
+    return f"From state {show(start)} with wealth {spell(wealth)}, {verdict}."
 
 
 def read_outcome(model: Model, state: str, action: object, raw: object) -> tuple[str, Rational]:
