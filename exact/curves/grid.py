@@ -21,6 +21,7 @@ from . import kernel
 from .kernel import LEFT, RATE, RIGHT, Dynamics, Family
 from .lattice import LatticeCurve
 from .steps import Band
+from .ties import Ties
 
 LATTICE_BITS = 46  # The widest range W1 - L spans about 2**46 lattice steps.
 HEIGHT_BITS = 50
@@ -46,7 +47,7 @@ def fits_lattice(model: Model, vectors: Vectors) -> bool:
 class Grid:
     """Lower and upper curves on shared cells. They pass the check at every moment."""
 
-    def __init__(self, model: Model, vectors: Vectors, most_cells: int) -> None:
+    def __init__(self, model: Model, vectors: Vectors, ties: Ties, most_cells: int) -> None:
         self.model, self.vectors, self.most_cells = model, vectors, most_cells
         self.index = {state: i for i, state in enumerate(model.states)}
         rho = model.interest
@@ -54,17 +55,22 @@ class Grid:
         widest = max(spans)
         self.unit = mpq(2) ** (widest.numerator.bit_length() - widest.denominator.bit_length() - LATTICE_BITS)
         self.horizon = float(rho / (rho - 1))  # About how many steps a run takes to be decided.
-        self.lower_model, self.upper_model = self._dynamics()
+        self.lower_model, self.upper_model = self._dynamics(ties)
         self.action_counts = np.diff(self.lower_model.first_action)
         self.readers = np.bincount(self.lower_model.target, minlength=len(spans))
 
         # A cell should start out no wider than a step moves, or no line can get off the ground.
         cells = max(4, min(int(4 * self.horizon) + 4, 2**13, 500_000 // model.size, most_cells // len(spans)))
+        # Two knots close around each known jump, far enough apart for all the rounding on the way to W1.
+        around: list[list[int]] = [[] for _ in spans]
+        for state, wealth in ties.landmarks():
+            u = floor((wealth - vectors.W1[state]) / self.unit)
+            around[self.index[state]] += [u - int(6 * self.horizon), u + int(6 * self.horizon)]
         rows = []
-        for span in spans:
+        for span, extra in zip(spans, around, strict=True):
             # Starting this far below L makes "h = 0 left of the cells" closed under every outcome, despite rounding.
             depth = ceil(span / self.unit + 1 / (rho - 1))
-            inner = sorted({-(depth * i // cells) for i in range(cells + 1)})
+            inner = sorted({-(depth * i // cells) for i in range(cells + 1)} | {u for u in extra if -depth < u < 0})
             rows.append([-FAR, *inner, FAR])
         knots = np.array([knot for row in rows for knot in row], dtype=np.int64)
         won = np.repeat((knots >= 0)[:, None], 2, axis=1).astype(float)
@@ -75,14 +81,10 @@ class Grid:
             knots, (won, lost), (choice, np.zeros_like(choice)), np.full(len(knots), self.horizon / len(knots))
         )
 
-    def _dynamics(self) -> tuple[Dynamics, Dynamics]:
+    def _dynamics(self, ties: Ties) -> tuple[Dynamics, Dynamics]:
         model, W1 = self.model, self.vectors.W1
-        shifts, sinking = [], []
-        for state, table in model.actions.items():
-            for outcomes in table.values():
-                spare = [model.interest * W1[state] + gain - W1[target] for target, _, gain in outcomes]
-                shifts += [max(-(2**60), min(2**60, floor(amount / model.interest / self.unit))) for amount in spare]
-                sinking.append(max(spare) <= 0 and all(o.target == state for o in outcomes))
+        spare = (model.interest * W1[s] + gain - W1[t] for s, _, t, _, gain in model.rows())
+        shifts = [max(-(2**60), min(2**60, floor(amount / model.interest / self.unit))) for amount in spare]
         down = np.array(shifts, dtype=np.int64)
         sizes = [len(outcomes) for table in model.actions.values() for outcomes in table.values()]
         shared = (
@@ -90,7 +92,7 @@ class Grid:
             np.cumsum([0, *sizes]),
             np.array([self.index[row[2]] for row in model.rows()]),
             np.array([float(row[3]) for row in model.rows()]),
-            np.array(sinking),
+            np.array([(s, a) in ties.sinking for s, table in model.actions.items() for a in table]),
         )
         # Covers the float error of a sum over outcomes, and the rounding of heights on both sides of an inequality.
         margin = (max(sizes) + 64) * 2.0**-51
@@ -150,7 +152,7 @@ class Grid:
         """Split the cells that cost the foci most, to narrow their gap by `gain`. False if no split would help."""
         low, high = self.lower.lines[:, :2].mean(axis=1), _mirror(self.upper.lines[:, :2].mean(axis=1))
         gap = np.where(self.is_cell, 1 - high - low, 0)
-        gap[gap < 100 * self.horizon * self.lower_model.margin] = 0  # No split removes what the margins cost.
+        gap[gap < 8 * self.horizon * self.lower_model.margin] = 0  # No split removes what the margins cost.
         visits = self._visits(foci, gap, budget)
         loss = np.maximum(self.lower.ideal - low, 0) + np.maximum(_mirror(self.upper.ideal) - high, 0)
         # A curve that has not left the ground cannot show its loss. Its cells are too wide for a step to cross them.

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
 FIRST_EFFORT = 2_000  # Outcomes read before the kernel is loaded. It answers the smallest questions.
 LAST_EFFORT = 60_000  # Outcomes read in the hope of an exact answer, once the tolerance is met.
+MOST_EFFORT = 480_000  # That effort doubles up to this, while one jump makes up much of the enclosure.
 CHEAP_EVENTS = 60_000  # While the curves are this small, they are refined beyond the tolerance in the same hope.
 MOST_GAIN = 20.0
 BYTES_PER_CELL = 1_800  # Most of it is the certificate, and the checker's copy of it.
@@ -82,7 +83,7 @@ class _Search:
             from .grid import Grid, fits_lattice
 
             if fits_lattice(self.model, self.vectors):
-                known = self.refine(Grid(self.model, self.vectors, self.most_cells))
+                known = self.refine(Grid(self.model, self.vectors, self.ties, self.most_cells))
             self.finish(known)
         reason = self.budget.reason() if self.budget.spent(2 * known.reserve + 1) else self.obstacle(known)
         return self.conclude(self.best or known, reason)
@@ -117,12 +118,14 @@ class _Search:
         """With the kernel at its end, exact unfolding goes on alone. It reaches any tolerance, given time."""
         effort = LAST_EFFORT
         while self.open_goals() and not (known.full or self.budget.spent(known.reserve)):
-            self.settle(known, effort)
+            promising = self.settle(known, effort) and effort < MOST_EFFORT
             self.remember(known)
             self.report("unfolding exactly")
-            if all(goal.met or isinstance(goal, AreaGoal) for goal in self.goals) or effort > 2**40:
+            if not promising and all(goal.met or isinstance(goal, AreaGoal) for goal in self.goals):
                 return
             effort *= 2
+            if effort > 2**60:  # The numbers have reached the limit on digits, so more effort is not even spent.
+                return
 
     def open_goals(self) -> list[Goal]:
         """The goals that are not met, and those that a jump may still make exact."""
@@ -132,11 +135,10 @@ class _Search:
         plain = isinstance(goal, WealthGoal) or (isinstance(goal, ValueGoal) and goal.slack is None)
         return plain and goal.enough is None and goal.lower < goal.upper and bool(self.ties.jumping)
 
-    def settle(self, known: Unfolding, effort: int) -> None:
+    def settle(self, known: Unfolding, effort: int) -> bool:
         """Share the effort among the open goals."""
         goals = self.open_goals()
-        for goal in goals:
-            settle(goal, known, max(effort // len(goals), 300))
+        return sum(settle(goal, known, max(effort // len(goals), 300)) for goal in goals) > 0
 
     def remember(self, known: Unfolding) -> None:
         """Keep the best proof. Of those that meet the goals that is the first, unless a later one is more exact."""

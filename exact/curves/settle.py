@@ -28,15 +28,15 @@ def read(goal: Goal, known: Unfolding) -> tuple[list[Step], list[Step]]:
     return [], []
 
 
-def settle(goal: Goal, known: Unfolding, effort: int) -> None:
-    """Unfold exactly until the goal is exact or the effort is spent."""
+def settle(goal: Goal, known: Unfolding, effort: int) -> bool:
+    """Unfold exactly until the goal is exact or the effort is spent. True if more effort is likely to make it exact."""
     known.grant(effort)
     read(goal, known)
-    if isinstance(goal, WealthGoal):
-        _settle_wealth(goal, known, effort)
-    elif isinstance(goal, ValueGoal):
+    promising = isinstance(goal, WealthGoal) and _settle_wealth(goal, known, effort)
+    if isinstance(goal, ValueGoal):
         _settle_value(goal, known, effort)
     read(goal, known)
+    return promising
 
 
 def _settle_value(goal: ValueGoal, known: Unfolding, effort: int) -> None:
@@ -52,7 +52,7 @@ def _settle_value(goal: ValueGoal, known: Unfolding, effort: int) -> None:
         known.probe(here, False, lambda low, high: low == high or bool(goal.enough and goal.enough(low, high)), effort)
 
 
-def _settle_wealth(goal: WealthGoal, known: Unfolding, effort: int) -> None:
+def _settle_wealth(goal: WealthGoal, known: Unfolding, effort: int) -> bool:
     """Test the likeliest jump inside the enclosure from both sides. Bisect where that is not enough."""
 
     def probe(wealth: mpq, from_left: bool = False) -> bool:
@@ -61,20 +61,24 @@ def _settle_wealth(goal: WealthGoal, known: Unfolding, effort: int) -> None:
         return found
 
     tried: set[mpq] = set()
+    likely = []
     while goal.lower < goal.upper and not known.exhausted and not (goal.enough and goal.met):
         sharp_end = goal.upper not in tried and known.lower.crossing(goal.state, goal.prob).sharp
-        jump = goal.upper if sharp_end else _likeliest_jump(goal, known, tried, effort // 8)
-        if jump is not None:
+        jump, share = (goal.upper, 0.0) if sharp_end else _likeliest_jump(goal, known, tried, effort // 8)
+        if jump is None or (goal.met and not sharp_end and share < 0.01):
+            if goal.met:
+                break
+        else:
             tried.add(jump)
+            likely += [jump] if share > 0.1 else []
             if probe(jump) and goal.upper == jump and known.ties.jumping:
                 probe(jump, from_left=True)
             if not goal.met and goal.upper == jump:  # A plateau may begin here without a jump.
                 probe(jump - goal.tol)
-        if goal.met:
-            if jump is None:
-                return
-        elif not any(probe(_between(goal.lower, goal.upper, share)) for share in (mpq(1, 2), mpq(1, 5), mpq(4, 5))):
-            return
+        shares = mpq(1, 2), mpq(1, 5), mpq(4, 5)  # A probe at W itself may never end, so there are others.
+        if not goal.met and not any(probe(_between(goal.lower, goal.upper, share)) for share in shares):
+            break
+    return goal.lower < goal.upper and any(goal.lower <= jump <= goal.upper for jump in likely)
 
 
 def _between(lower: mpq, upper: mpq, share: mpq) -> mpq:
@@ -83,8 +87,11 @@ def _between(lower: mpq, upper: mpq, share: mpq) -> mpq:
     return floor((lower + share * (upper - lower)) / unit) * unit
 
 
-def _likeliest_jump(goal: WealthGoal, known: Unfolding, tried: set[mpq], effort: int) -> mpq | None:
-    """Follow the whole enclosure forward, where Val varies most, until it covers W1 of a state that jumps there."""
+def _likeliest_jump(goal: WealthGoal, known: Unfolding, tried: set[mpq], effort: int) -> tuple[mpq | None, float]:
+    """Follow the whole enclosure forward, where Val varies most, until it covers W1 of a state that jumps there.
+
+    Returns the largest such jump, and about what share it has of the rise of Val across the enclosure.
+    """
     model, (L, W1, *_), jumping = known.model, known.vectors, known.ties.jumping
     # An end that was tested has its jump behind it, so only what lies inside should draw the search.
     closed_left, open_right = goal.lower not in tried, goal.upper in tried
@@ -117,8 +124,9 @@ def _likeliest_jump(goal: WealthGoal, known: Unfolding, tried: set[mpq], effort:
             (p, chances[p]) for p in heapq.nlargest(beam, variations, key=variations.__getitem__) if variations[p] > 0
         ]
         growth *= model.interest
-    # Once the tolerance is met, a jump that is a tiny part of the rise across the enclosure is not worth testing.
+    if not weights:
+        return None, 0.0
     rise = known.upper.read(goal.state, goal.upper, open_right).height
     rise -= known.lower.read(goal.state, goal.lower, closed_left).height
-    worthwhile = [jump for jump, weight in weights.items() if not goal.met or 100 * weight > rise]
-    return max(worthwhile, key=weights.__getitem__, default=None)
+    jump = max(weights, key=weights.__getitem__)
+    return jump, weights[jump] / max(float(rise), 1e-300)

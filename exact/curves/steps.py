@@ -10,6 +10,7 @@ from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 from gmpy2 import mpq
@@ -54,14 +55,22 @@ class Staircases:
         self.edges: defaultdict[str, list[mpq]] = defaultdict(list)
         self.steps: defaultdict[str, list[Step]] = defaultdict(list)
 
+        @lru_cache(2**14)  # Each pass of an unfolding reads the same places again.
+        def base(state: str, wealth: mpq, from_left: bool) -> Step:
+            edge, height = (curves(state).step_under if is_lower else curves(state).step_over)(wealth, from_left)
+            return Step(None, edge, height, height.denominator == 1)
+
+        self._base = base
+
     def read(self, state: str, wealth: mpq, from_left: bool = False) -> Step:
         """The best step that covers a wealth, or the wealths just below it."""
-        curve, steps = self.curves(state), self.steps[state]
-        edge, height = curve.step_under(wealth, from_left) if self.is_lower else curve.step_over(wealth, from_left)
+        base, steps = self._base(state, wealth, from_left), self.steps[state]
         i = (bisect_left if from_left else bisect_right)(self.edges[state], wealth) - self.is_lower
-        if 0 <= i < len(steps) and (steps[i].height >= height if self.is_lower else steps[i].height <= height):
+        if 0 <= i < len(steps) and (
+            steps[i].height >= base.height if self.is_lower else steps[i].height <= base.height
+        ):
             return steps[i]
-        return Step(None, edge, height, height.denominator == 1)
+        return base
 
     def add(self, step: Step) -> None:
         if step.state is None or step.edge is None:

@@ -3,11 +3,17 @@
 Every jump lies at a wealth from which finitely many steps lead to exactly W1 of a state whose Val jumps to 1 there.
 """
 
+import heapq
 from collections import defaultdict
 from functools import cached_property
 
+from gmpy2 import mpq
+
 from ..fixed_points.bounds import Vectors
 from ..model import Model
+
+MOST_READS = 20_000
+FAINT = 1e-13  # A jump that is reached with less probability than this is lost in the kernel's margins.
 
 
 class Ties:
@@ -15,13 +21,17 @@ class Ties:
         # For each surely winning action at W1: the next states that it reaches with nothing to spare, and whether
         # it has no other outcome.
         self.sure: dict[tuple[str, str], tuple[set[str], bool]] = {}
+        # Actions that stay in their state and, below W1, only lose wealth. Val never gains from them there.
+        self.sinking: set[tuple[str, str]] = set()
         for state, table in model.actions.items():
             grown = model.interest * vectors.W1[state]
             for action, outcomes in table.items():
                 spare = [(t, grown + g - vectors.W1[t]) for t, _, g in outcomes]
+                if all(t == state and amount <= 0 for t, amount in spare):
+                    self.sinking.add((state, action))
                 if all(amount >= 0 for _, amount in spare):
                     self.sure[state, action] = {t for t, amount in spare if not amount}, not any(a for _, a in spare)
-        self.states = model.states
+        self.model, self.vectors, self.states = model, vectors, model.states
 
     @cached_property
     def jumping(self) -> set[str]:
@@ -43,6 +53,28 @@ class Ties:
             if escaping == smooth:
                 return set(self.states) - smooth
             smooth = escaping
+
+    def landmarks(self) -> set[tuple[str, mpq]]:
+        """Where Val may visibly jump, if those places are few enough to list. Otherwise only the jumps at W1."""
+        roots = {(state, self.vectors.W1[state]) for state in self.jumping}
+        arrivals = defaultdict(list)
+        for state, action, target, p, gain in self.model.rows() if roots else ():
+            if (state, action) not in self.sinking:
+                arrivals[target].append((state, float(p), gain))
+        found, heap, reads = set(roots), sorted((-1.0, root) for root in roots), 0
+        while heap:
+            chance, (target, wealth) = heapq.heappop(heap)
+            reads += len(arrivals[target])
+            if reads > MOST_READS or len(found) > MOST_READS // 10:
+                return roots
+            for state, p, gain in arrivals[target]:
+                place = state, (wealth - gain) / self.model.interest
+                deficit = self.vectors.W1[state] - place[1]
+                visible = -chance * p > FAINT and deficit > FAINT * (self.vectors.W1[state] - self.vectors.L[state])
+                if visible and place not in found:
+                    found.add(place)
+                    heapq.heappush(heap, (chance * p, place))
+        return found
 
     @cached_property
     def components(self) -> dict[str, dict[str, set[str]]]:

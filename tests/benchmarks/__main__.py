@@ -1,0 +1,120 @@
+"""``make bench``: this project and the Storm route side by side, as Markdown tables. Run it on an idle machine."""
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from tests.models import SHARED, STARTS
+
+STORM_METHODS = ["OPTIMISTIC_VALUE_ITERATION", "INTERVAL_ITERATION", "SOUND_VALUE_ITERATION", "TOPOLOGICAL"]
+FINE = {"machine": "0.001", "ruin": "0.001", "cliff": "0.001", "population": "1", "inventory2": "1"}
+PROBS = ["0.01", "0.25", "0.5", "0.75", "0.95", "0.999"]
+
+
+def job(*call):
+    command = [sys.executable, "-m", "tests.benchmarks.jobs", json.dumps(call)]
+    return json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout.splitlines()[-1])
+
+
+def whole_process(*arguments, **environment):
+    started = time.perf_counter()
+    subprocess.run([sys.executable, *arguments], stdout=subprocess.DEVNULL, check=True, env=os.environ | environment)
+    return time.perf_counter() - started
+
+
+def row(*cells):
+    print("| " + " | ".join(cells) + " |", flush=True)
+
+
+def header(*cells):
+    print()
+    row(*cells)
+    row(*["---"] * len(cells))
+
+
+def against_storm(scratch):
+    header("Storm's sound method, market at 5% to 0.01", "Answer", "Solving", "Peak memory")
+    runs = []
+    for method in STORM_METHODS:
+        runs.append(found := job("storm", method))
+        row(method.lower().replace("_", " "), found["answer"], f"{found['seconds']:.1f} s", f"{found['peak']:.0f} MB")
+    storm = min(runs, key=lambda found: found["seconds"])
+
+    our_header("Storm's best time / ours", "Storm's peak / ours", "Storm's added memory / ours")
+    for rate, tol in (("5%", "0.01"), ("5%", "1e-6"), ("1%", "0.01")):
+        found, cells = measure(f"market at {rate} to {tol}", scratch, "example:market", rate, "flat", ["0.95"], tol)
+        row(
+            *cells,
+            *(
+                f"{storm[name] / max(found[name], 1 if name == 'added' else 0):.1f}"
+                for name in ("seconds", "peak", "added")
+            ),
+        )
+
+
+def our_header(*more):
+    header("Work", "Answer", "Search and check", "Peak memory (added)", "Gzipped", "Check", "Without gmpy2", *more)
+
+
+def measure(label, scratch, *query):
+    saved = str(scratch / "certificate.json.gz")
+    found = job("wealth", *query, saved)
+    checks = [f"{whole_process(*flags, '-m', 'proofs_check', saved):.2f} s" for flags in ([], ["-S"])]
+    memory = f"{found['peak']:.0f} MB ({found['added']:.0f})"
+    return found, [
+        label,
+        found["answer"][:60],
+        f"{found['seconds']:.2f} s",
+        memory,
+        f"{found['bytes'] / 1000:,.0f} kB",
+        *checks,
+    ]
+
+
+def larger_models(scratch, folder):
+    our_header()
+    for name, state in STARTS.items() if folder.is_dir() else ():
+        tol = FINE.get(name, "0.01")
+        row(*measure(f"{name} to {tol}", scratch, str(folder / f"{name}.csv"), "10/9", state, PROBS, tol)[1])
+    row(*measure("1,000 random states", scratch, 1000, "10%", "0", PROBS, None)[1])
+
+    header("`bounds`, random states", "Search and check", "Peak memory (added)")
+    for states in (1_000, 10_000, 100_000):
+        found = job("bounds", states)
+        row(f"{states:,}", f"{found['seconds']:.2f} s", f"{found['peak']:.0f} MB ({found['added']:.0f})")
+
+
+def cold_starts(scratch):
+    header("Whole process", "Time")
+    row(
+        "`solvency bounds example:running`",
+        f"{min(whole_process('-m', 'exact', 'bounds', 'example:running') for _ in range(5)):.2f} s",
+    )
+    query = ["-m", "exact", "wealth", "example:market", "--prob", "0.95", "--tol", "0.01"]
+    for label in ("first run, which compiles the kernel", "later runs"):
+        row(f"market at 5% to 0.01, {label}", f"{whole_process(*query, NUMBA_CACHE_DIR=str(scratch / 'cache')):.2f} s")
+
+
+def main():
+    parser = argparse.ArgumentParser(prog="make bench ARGS=", description=__doc__)
+    parser.add_argument("--domains", type=Path, default=SHARED / "domains", help="the folder with machine.csv etc.")
+    parser.add_argument("--only", choices=["storm", "models", "start"])
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as name:
+        if options.only in (None, "storm"):
+            against_storm(Path(name))
+        if options.only in (None, "models"):
+            larger_models(Path(name), options.domains)
+        if options.only in (None, "start"):
+            cold_starts(Path(name))
+    if not options.domains.is_dir():
+        print("\nThe public domains were left out. Name their folder with ARGS='--domains FOLDER'.")
+
+
+if __name__ == "__main__":
+    main()
