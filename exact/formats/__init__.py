@@ -12,6 +12,7 @@ from ..examples import example_path
 from ..files import write_file
 from ..model import Model
 from ..numbers import Number, interest_factor, sketch
+from ..validation import no_collection
 from .drn import format_drn, read_drn
 from .json_model import format_json, read_json
 from .outcomes import format_csv, read_csv
@@ -95,7 +96,8 @@ def load(
             and getattr(options, option.name) is not option.default
         ):
             raise source.error(None, f"--{option.name} does not apply to {kind.title}.")
-    return kind.read(source, options).model(rate, None, strict, costs)
+    with no_collection():
+        return kind.read(source, options).model(rate, None, strict, costs)
 
 
 def _extension(path: PathLike) -> str:

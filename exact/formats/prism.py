@@ -84,7 +84,7 @@ def _header(source: Source) -> tuple[bool, list[int], Iterator[tuple[int, str]]]
         if text.upper() not in ("MDP", "DTMC"):
             raise source.error(line, unsupported(text))
         return text.upper() == "DTMC", [], lines
-    if not 2 <= len(fields) <= 4 or not "".join(fields).isdigit():
+    if not 2 <= len(fields) <= 4 or not "".join(fields).isdigit() or fields[0] == "0":
         cause = "a .tra file starts with the numbers of states, choices and transitions, or with mdp or dtmc."
         raise source.error(line, cause)
     if len(fields) == 4:

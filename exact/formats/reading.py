@@ -106,9 +106,10 @@ def number_reader(source: Source, parse: Callable[[str, str], mpq] = rational) -
 def whole_number(source: Source, text: str, line: int, what: str, below: int | None = None) -> int:
     if not (text.isascii() and text.isdigit() and len(text) < 19):
         raise source.error(line, f"{what} must be a whole number, not {show(text[:60])}.")
-    if below is not None and int(text) >= below:
+    number = int(text)
+    if below is not None and number >= below:
         raise source.error(line, f"{what} is {text}, but the model has {below:,} states, counted from 0.")
-    return int(text)
+    return number
 
 
 def pick_reward(place: str, names: Sequence[str], wanted: str | None) -> int | None:

@@ -101,6 +101,9 @@ def _judge(source: Source, report: dict[str, Any], constants: Mapping[str, str])
         raise source.error(None, cause)
     if "error" in report:
         cause = re.sub(r"^\w+Exception: ", "", " ".join(report["error"].split()))[:400].rstrip(" .^")
+        for sign, kind in (("interval updates", "interval"), ("not a valid PrismModelType", "smg")):
+            if sign in cause:
+                raise source.error(None, unsupported(kind))
         if "Transition rewards are not supported" in cause:
             raise source.error(
                 None,

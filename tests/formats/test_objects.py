@@ -17,6 +17,13 @@ def test_the_lake_without_slipping_pays_on_the_sixth_step():
     assert exact.mean(model).mean["0"] == mpq(9, 10) ** 5
 
 
+def test_the_value_at_risk_of_the_slippery_lake_is_certified():
+    """No run reaches the goal in under six steps, and a strategy does it in six with probability 1/3**6 or more."""
+    model = Model.from_gymnasium(gymnasium.make("FrozenLake-v1"), discount="0.9")
+    result = exact.var(model, None, risk="0.999", tol="0.01")
+    assert result.lower <= mpq(9, 10) ** 5 <= result.upper <= result.lower + mpq(1, 100)
+
+
 @needs_shared
 def test_the_slippery_lake_has_the_mean_of_its_drn_file():
     ours = Model.from_gymnasium(gymnasium.make("FrozenLake-v1"), discount="0.99")

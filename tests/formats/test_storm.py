@@ -97,13 +97,14 @@ def test_rewards_of_outcomes_are_never_averaged(file):
         (WALK, {"const": "N=1,p=0.1,q=2"}, "--const gives q, but the undefined constants are: N, p"),
         (WALK, {"const": "N=1,p=0.1"}, "several rewards"),
         (WALK.replace("mdp", "ctmc"), {}, "continuous-time"),
+        ("dtmc module m x:[0..1]; [] true -> [0.4,0.6]:(x'=0) + [0.4,0.6]:(x'=1); endmodule", {}, "an interval model"),
         (WALK.replace("init 0;", "init 0"), {}, "line 6: Storm cannot build"),
         (WALK.replace("1-p", "p"), {"const": "N=1,p=0.1", "reward": "pay"}, "sum to"),
         (WALK.replace("x'=N", "x'=N+1"), {"const": "N=1,p=0.1", "reward": "pay"}, "out-of-bounds"),
         (WALK.replace("[] x=N", "[] false"), {"const": "N=1,p=0.1", "strict": True}, "1 state with no action"),
         (WALK.replace("mdp", "dtmc"), {"const": "N=1,p=0.1", "strict": True}, "averages the rewards"),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_refusals_name_the_cause_and_storm_prints_nothing(file, capfd, text, options, message):
     with pytest.raises(InputError, match=f"m.nm.*{message}"):
