@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any, NamedTuple
 
 from gmpy2 import mpq
@@ -47,11 +48,14 @@ class Question(NamedTuple):
         """From the cells of a row. An empty state is the model's initial one."""
         name = _SPELLINGS.get(str(query).strip().casefold())
         if name is None:
-            raise InputError(f"the query is {show(str(query)[:60])}, but must be one of {', '.join(QUERIES)}.")
+            found = "empty" if blank(query) else show(str(query)[:60])
+            raise InputError(f"the query is {found}, but must be one of {', '.join(QUERIES)}.")
         if state is None or state == "":
             if model.initial is None and len(model.states) > 1:
                 raise InputError("the state is empty, and the model names no initial one.")
             state = None
+        elif str(state) not in model.actions and (whole := re.fullmatch(r"(-?[0-9]+)\.0+", str(state))):
+            state = whole[1]  # One empty cell makes pandas turn a column of integers into floats.
         if name in ARGUMENTS and blank(at):
             raise InputError(f"a {name} query needs {_AT[name]} in the column at.")
         if name not in ARGUMENTS and not blank(at):

@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from .local import LocalWorkers
 
 GRACE_SECONDS = 30  # After the time limit, workers have this long to hand in their best enclosures.
+NO_WORKERS = "The cluster has no worker. Waiting for one to start."
 NOT_DONE = "Not done yet. Run the batch again."
 
 
@@ -147,7 +148,7 @@ class _Run:
                     break
                 if not running or (not slots and self.budget.spent()):
                     break
-                self.budget.progress(f"{self.done()}, {f'{len(running)} running' if slots else 'waiting for a worker'}")
+                self.budget.progress(f"{self.done()}, {len(running)} running" if slots else NO_WORKERS)
                 for future in list(wait(running, 0.2, FIRST_COMPLETED).done)[:1]:
                     self.collect(running.pop(future), future)
                 self.save_soon()
@@ -203,7 +204,7 @@ class _Run:
 
     def seconds(self) -> float | None:
         least = min(self.row_seconds, self.budget.remaining())
-        return None if least == math.inf else max(least, 1e-3)
+        return None if least == math.inf else max(least, 1e-9)
 
     def line(self, task: Task) -> int:
         return self.rows[self.askers[task.key][0][0]].line

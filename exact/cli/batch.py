@@ -3,6 +3,7 @@
 import click
 
 from ..batch import outcomes, run_batch
+from ..batch.running import NO_WORKERS
 from . import model_options
 from .output import BAD_INPUT, PROVED, REJECTED, UNDECIDED, complain
 from .run import Run, command
@@ -26,6 +27,8 @@ def batch(run: Run, queries: str, out: str, jobs: int | None, scheduler: str | N
     options = {"format" if name == "model_format" else name: run.options[name] for name in names}
     options |= {"policy": run.options["policy"], "row_time_limit": row_time_limit}
     with run.working() as budget:
+        progress = budget.progress  # It shows only on a terminal, and a wait must not be silent anywhere.
+        budget.progress = lambda text: run.warn(text) if text == NO_WORKERS else progress(text)
         found = run_batch(queries, out, jobs=jobs, scheduler=scheduler, time_limit=budget, **options)
     run.warn(*found.notes)
 

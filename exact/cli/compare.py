@@ -1,6 +1,5 @@
 """The command compare."""
 
-import os
 import re
 
 import click
@@ -9,11 +8,10 @@ from .. import crosscheck
 from ..certificate import Certificate
 from ..crosscheck import verdicts, window
 from ..crosscheck.comparison import tolerances
-from ..errors import InputError, show
-from ..files import check_writable
 from ..formats.table import write_table
 from .output import PROVED, REJECTED, UNDECIDED, columns, rate
 from .run import Run, query_command
+from .spare import check_spare
 
 EXIT_CODES = {window.CONFIRMED: PROVED, window.REFUTED: REJECTED, window.UNDECIDED: UNDECIDED}
 SAVED = ("query", "state", "at", "horizon", "value", "verdict", "lower", "upper")
@@ -47,14 +45,13 @@ def compare(
     c.3.json and so on.
     """
     tolerances(atol, rtol)
-    if out is not None:
-        check_writable(out)
-        if any(os.path.realpath(out) == os.path.realpath(given) for given in (path, results)):
-            raise InputError(f"--out would overwrite the input {show(out)}. Name another file.")
+    inputs = path, results, run.options["policy"]
+    check_spare(out, *inputs)
+    check_spare(run.options["certificate"] or None, *inputs, out)
     model = run.model(path)
     policy = run.policy(model)
     with run.working() as budget:
-        options = {"discount_first": discount_first, "hints": not no_hints}
+        options = {"discount_first": discount_first, "hints": not no_hints, "encoding": run.options["encoding"]}
         found = crosscheck.compare(model, results, atol=atol, rtol=rtol, policy=policy, time_limit=budget, **options)
     run.warn(*found.notes)
 
@@ -63,14 +60,15 @@ def compare(
     fields = found.to_json()
     for row, name in zip(fields["rows"], saved, strict=True):
         row["certificate"] = name
-    table = [verdicts.HEADER, *map(verdicts.cells, found.rows)]
+    table: list[tuple[str, ...]] = [verdicts.HEADER, *map(verdicts.cells, found.rows)]
     if len(files) > 1 and any(saved):
-        table = [(*cells, name or "") for cells, name in zip(table, ["certificate", *saved], strict=True)]  # type: ignore[misc]
+        table = [(*cells, name or "") for cells, name in zip(table, ["certificate", *saved], strict=True)]
     lines = [columns(table), *verdicts.summary(found), rate(model)]
     lines += ["The verdicts hold under the given policy."] if policy is not None else []
     try:
         for certificate, name in files.items():
             if name:
+                check_spare(name, *inputs, out)
                 certificate.save(name)
         if out is not None:
             rows = ([*_saved_cells(row), name] for row, name in zip(found.rows, saved, strict=True))

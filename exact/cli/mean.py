@@ -5,10 +5,11 @@ from gmpy2 import mpq
 
 from .. import expectation
 from ..errors import show
-from ..files import check_writable
+from ..formats.table import write_table
 from ..numbers import decimal, magnitude, plain
 from .output import columns, rate
 from .run import Run, query_command
+from .spare import check_spare
 
 LONGEST_EXACT = 30  # Characters. The means of real models have hundreds of digits.
 
@@ -18,10 +19,9 @@ LONGEST_EXACT = 30  # Characters. The means of real models have hundreds of digi
 @click.option("--save-policy", metavar="FILE", help="Save a mean-optimal policy as a table that --policy reads.")
 def mean(run: Run, path: str, save_policy: str | None) -> None:
     """The exact best expected discounted return of every state, and an action that attains it."""
-    if save_policy is not None:
-        if run.options["policy"] is not None:
-            raise click.UsageError("--save-policy saves the best policy, so it cannot go with --policy.")
-        check_writable(save_policy)
+    if save_policy is not None and run.options["policy"] is not None:
+        raise click.UsageError("--save-policy saves the best policy, so it cannot go with --policy.")
+    check_spare(save_policy, path, run.options["certificate"])
     model = run.model(path)
     policy = run.policy(model)
     with run.working() as budget:
@@ -34,8 +34,6 @@ def mean(run: Run, path: str, save_policy: str | None) -> None:
     if policy is not None:
         lines.append("The answer holds under the given policy.")
     if save_policy is not None:
-        from ..formats.table import write_table
-
         write_table(save_policy, ("state", "action"), found.action.items())
         lines.append(f"The policy is saved as {save_policy}.")
     run.finish(found.to_json(), "\n".join(lines), found.certificate)

@@ -32,6 +32,7 @@ def compare(
     rtol: Number | None = None,
     discount_first: bool = False,
     hints: bool = True,
+    encoding: str | None = None,
     policy: Policy | None = None,
     time_limit: Number | Budget | None = None,
 ) -> Comparison:
@@ -49,8 +50,10 @@ def compare(
     budget, started = Budget.of(time_limit), time.monotonic()
     absolute, relative = tolerances(atol, rtol)
     subject = Subject.of(model, policy)
-    read = read_results if isinstance(results, str | os.PathLike) else results_from_rows
-    entries, notes = read(results, model, discount_first)  # type: ignore[arg-type]
+    if isinstance(results, str | os.PathLike):
+        entries, notes = read_results(results, model, discount_first, encoding)
+    else:
+        entries, notes = results_from_rows(results, model, discount_first)
 
     trials = [Trial(entry.question, Window.around(entry.value, absolute, relative)) for entry in entries]
     decide(model, trials, policy, budget)

@@ -24,7 +24,7 @@ NARROWER = 32  # Each round aims at this fraction of the last width, and stops a
 # A truth on the very edge of its window may never be decided. The search gives up at the first of these fractions
 # of the window, or goes on to the second while its proofs stay cheap.
 FLOOR, CHEAP_FLOOR = mpq(1, 10**3), mpq(1, 10**9)
-CHEAP_PROOF = 100_000  # Pieces, times the outcomes that read each.
+CHEAP_PROOF = 20_000  # Pieces, times the outcomes that read each.
 ON_THE_EDGE = "the truth lies too close to the edge of the tolerance"
 
 

@@ -1,7 +1,7 @@
 """Why numbers were refuted. A hint is proved like a verdict, and changes none.
 
 Every convention is first tried on a few rows with a wide window, which coarse curves decide. The survivors are then
-tried on all refuted rows at the user's tolerance. Pairs of conventions get the rows that no single one explains.
+tried on all refuted rows at the user's tolerance. Pairs follow if single conventions leave rows unexplained.
 """
 
 from collections import Counter
@@ -29,7 +29,7 @@ Candidate = tuple[Convention, ...]
 def find_hints(
     model: Model, rows: list[Verdict], readings: list[Reading], policy: Policy | None, budget: Budget
 ) -> list[Hint]:
-    return list(_Inquiry(model, rows, readings, policy, budget).hints())
+    return _Inquiry(model, rows, readings, policy, budget).hints()
 
 
 class _Inquiry:
@@ -40,26 +40,28 @@ class _Inquiry:
         self.sizes = Counter(row.query for row in rows)
         self.errors = {i: row.distance for i, row in enumerate(rows) if row.verdict == REFUTED and row.distance}
 
-    def hints(self) -> Iterator[Hint]:
-        unexplained = self.telling(self.errors)
+    def hints(self) -> list[Hint]:
+        suspects = unexplained = self.telling(self.errors)
+        proved: dict[Candidate, list[int]] = {}
+        closer: dict[Candidate, list[int]] = {}
         for size in (1, 2):
             samples = self.samples(unexplained)
             near = self.fitting(dict.fromkeys(combinations(CONVENTIONS, size), samples), widely=True)
-            queries = {each: {self.rows[i].query for i in found} for each, found in near.items()}
-            fits = self.fitting(
-                {each: [i for i in unexplained if self.rows[i].query in queries[each]] for each in near}, widely=False
-            )
-            for candidate, found in fits.items():
-                if found := self.telling(found):
-                    yield self.hint(candidate, found, True)
-                    unexplained = sorted(set(unexplained) - set(found))
-            left, samples = set(unexplained), [i for i in samples if i in unexplained]
-            for candidate, found in near.items():
-                if found := self.unanimous([i for i in found if i in left], samples):
-                    yield self.hint(candidate, found, False)
-                    covered = {self.rows[i].query for i in found}
-                    unexplained = [i for i in unexplained if self.rows[i].query not in covered]
-        yield from self.offset(unexplained)
+            fits = self.fitting({each: self.alike(found, suspects) for each, found in near.items()}, widely=False)
+            proved |= {each: rows for each, found in fits.items() if (rows := self.convincing(each, found))}
+            closer |= {each: rows for each, found in near.items() if (rows := self.persuasive(found, samples))}
+            unexplained = sorted(set(unexplained).difference(*proved.values()))
+
+        hints = [self.hint(each, found, True) for each, found in _best(proved).items()]
+        left = set(unexplained)
+        closer = {each: found for each, found in closer.items() if 2 * len(left.intersection(found)) > len(found)}
+        hints += [self.hint(each, found, False) for each, found in list(_best(closer).items())[:1]]
+        return hints + list(self.offset(unexplained))
+
+    def alike(self, examples: list[int], indices: list[int]) -> list[int]:
+        """The rows that have the query of one of the examples."""
+        queries = {self.rows[i].query for i in examples}
+        return [i for i in indices if self.rows[i].query in queries]
 
     def telling(self, indices: Iterable[int]) -> list[int]:
         """The rows of those queries in which they are most of the rows, or in which one is far off."""
@@ -69,6 +71,14 @@ class _Inquiry:
         queries |= {self.rows[i].query for i in indices if self.errors[i] >= FAR * self.readings[i].window.radius}
         return [i for i in indices if self.rows[i].query in queries]
 
+    def convincing(self, candidate: Candidate, found: list[int]) -> list[int]:
+        """Zero fits many conventions by chance, so it counts only if nothing else is left to explain."""
+        if all(self.readings[i].window.verdict(mpq(0), mpq(0)) == CONFIRMED for i in found):
+            on_plateaus = [each.name for each in candidate] == ["lower-quantile"]
+            if not on_plateaus and len(found) < len(self.alike(found, list(self.errors))):
+                return []
+        return self.telling(found)
+
     def samples(self, indices: list[int]) -> list[int]:
         """For each query, rows from the worst downward."""
         chosen = []
@@ -77,11 +87,10 @@ class _Inquiry:
             chosen += group[:: max(1, len(group) // SAMPLES)][:SAMPLES]
         return chosen
 
-    def unanimous(self, found: list[int], samples: list[int]) -> list[int]:
-        """A wide window is evidence only if it holds for every sample of a query, and for three different numbers."""
-        missed = {self.rows[i].query for i in samples if i not in found}
-        found = [i for i in found if self.rows[i].query not in missed and self.widened(i) != self.readings[i]]
-        return sorted(found) if len({self.rows[i].value for i in found}) >= 3 else []
+    def persuasive(self, found: list[int], samples: list[int]) -> list[int]:
+        """A wide window is evidence only if it holds for most samples, and for three different numbers."""
+        enough = 2 * len(found) > len(self.alike(found, samples)) and len({self.rows[i].value for i in found}) >= 3
+        return sorted(found) if enough else []
 
     def widened(self, index: int) -> Reading:
         reading, value, radius = self.readings[index], self.rows[index].value, self.errors[index] / CLOSER
@@ -140,3 +149,16 @@ class _Inquiry:
                 " numbers: the policy has settled and the values have not."
             )
             yield Hint(("offset",), tuple(found), False, text)
+
+
+def _best(fits: dict[Candidate, list[int]]) -> dict[Candidate, list[int]]:
+    """Most rows first, without those whose rows are all explained by a wider or a simpler candidate."""
+
+    def rank(candidate: Candidate) -> tuple[int, int]:
+        return -len(fits[candidate]), len(candidate)
+
+    kept: dict[Candidate, list[int]] = {}
+    for candidate in sorted(fits, key=rank):
+        if set(fits[candidate]).difference(*(rows for other, rows in kept.items() if rank(other) < rank(candidate))):
+            kept[candidate] = fits[candidate]
+    return kept

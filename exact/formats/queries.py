@@ -42,7 +42,7 @@ class QueryTable(Table):
     """`policy` and the options of `exact.load` apply to every row, unless its own cells say otherwise."""
 
     def __init__(self, path: PathLike, policy: PathLike | None, options: Mapping[str, Any]) -> None:
-        super().__init__(read_source(path), COLUMNS)
+        super().__init__(read_source(path, options.get("encoding")), COLUMNS)
         interest_factor(options.get("interest"), options.get("discount"))
         self._policy, self._options = policy, options
         self._known: dict[Any, Any] = {}
@@ -91,8 +91,8 @@ class QueryTable(Table):
         return model
 
     def _read_policy(self, path: PathLike, name: str, model: Model) -> Policy:
-        strict = bool(self._options.get("strict"))
-        return self._once(("policy", path, name), lambda: read_policy(path, model, strict=strict))
+        strict, encoding = bool(self._options.get("strict")), self._options.get("encoding")
+        return self._once(("policy", path, name), lambda: read_policy(path, model, strict=strict, encoding=encoding))
 
     def _find(self, name: str) -> str:
         """A file is looked for beside the table, and then in the working folder."""

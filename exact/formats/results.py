@@ -21,7 +21,7 @@ QUESTION_COLUMNS = (
 )
 COLUMNS = (*QUESTION_COLUMNS, Column("value", ("result", "number", "estimate"), number=True))
 
-_NOT_FINITE = re.compile(r"[+\-−]?(?:nan(?:\(ind\))?|inf|infinity|∞)|<?na>?|#(?:n/a|num!|div/0!)", re.IGNORECASE)
+_NOT_FINITE = re.compile(r"[+\-−]?(?:nan(?:\(ind\))?|inf|infinity|∞)|<?n/?a>?|#(?:n/a|num!|div/0!)", re.IGNORECASE)
 
 
 class Entry(NamedTuple):
@@ -31,9 +31,11 @@ class Entry(NamedTuple):
     value: mpq | None
 
 
-def read_results(path: PathLike, model: Model, discount_first: bool) -> tuple[list[Entry], list[str]]:
+def read_results(
+    path: PathLike, model: Model, discount_first: bool, encoding: str | None
+) -> tuple[list[Entry], list[str]]:
     """The entries, and notes on what was assumed."""
-    table = read_table(path, COLUMNS, names=model.actions)
+    table = read_table(path, COLUMNS, encoding=encoding, names=model.actions)
     entries = []
     for record in table:
         cells = record["query"], record["state"], record.numeral("at"), record.numeral("value"), record["horizon"]
