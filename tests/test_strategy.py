@@ -1,4 +1,6 @@
+import doctest
 from itertools import pairwise
+from pathlib import Path
 
 import pytest
 from gmpy2 import mpq
@@ -112,6 +114,11 @@ def test_csv_has_every_digit_and_no_formula(tmp_path):
 def test_a_place_outside_the_strategy_is_refused(ask, message):
     with pytest.raises(exact.InputError, match=message):
         ask(exact.var(running(), "s0", risk="0.5", horizon=3).strategy)
+
+
+def test_the_examples_in_the_manual_hold():
+    failed, attempted = doctest.testfile(str(Path(__file__).parents[1] / "docs/strategies.md"), module_relative=False)
+    assert attempted and not failed
 
 
 def test_names_stay_text_in_a_notebook():

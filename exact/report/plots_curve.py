@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from gmpy2 import mpq
 
 from ..curves.ties import Ties
+from ..display import about
 from ..fixed_points.bounds import Vectors
 from ..queries import bounds
 from ..value_curve import Point, ValueCurve
@@ -42,7 +43,7 @@ class Riser(NamedTuple):
 
 
 def value(curve: ValueCurve, ax: Axes | None = None, *, marks: bool = True, color: str | None = None) -> Axes:
-    """Val(s, ·) as a band. `marks` shows L, W1 and U, and widens the view to hold them."""
+    """Val(s, ·) as a band. `marks` shows L, W1 and U; a U that is far away is only pointed at."""
     ax = _band(curve, ax, mpq(1), lambda x, p: (x, p), marks, color, wealth_across=True)
     ax.set_xlabel("wealth x")
     ax.set_ylabel(f"best probability of solvency, Val({label(curve.state)}, x)", **LITERAL)
@@ -86,6 +87,8 @@ def _band(
     if not wealth_across:
         del named["U"]
     first, last = min(curve.upper[0][0], named["L"]), max(curve.lower[-1][0], named["W1"])
+    if wealth_across and named["U"] - last > last - first > 0:  # So far a U would squeeze the curve into a corner.
+        named[f"U = {about(named.pop('U'), 4)} →"] = last + (last - first) / 4
     reach = max(last, *named.values()) if marks else last
     margin = ((reach - first) / 20 or max(mpq(1), abs(first) / 20)) * wealth_across
     ends = [(first - margin, mpq(0))], [(reach + margin, mpq(1))]
@@ -181,7 +184,8 @@ def _mark(ax: Axes, positions: dict[str, float], across: bool) -> None:
     span = max(positions.values()) - min(positions.values())
     groups: list[tuple[float, str]] = []
     for name, position in positions.items():
-        (ax.axvline if across else ax.axhline)(position, color="#AAAAAA", linewidth=0.6, zorder=0.9)
+        if not name.endswith("→"):
+            (ax.axvline if across else ax.axhline)(position, color="#AAAAAA", linewidth=0.6, zorder=0.9)
         if groups and abs(position - groups[-1][0]) <= span / 12:
             earlier, names = groups.pop()
             groups.append(((earlier + position) / 2, f"{names}{' = ' if earlier == position else ', '}{name}"))

@@ -61,8 +61,10 @@ def graph(model: Model, ax: Axes | None = None) -> Axes:
         look = {"boxstyle": "square,pad=0.4", "facecolor": "white", "linewidth": 0.8}
         boxes[state, action] = Box(cells[state, action], "\n".join([label(action, 16), *lines]), look)
     drawing = _Drawing(ax, boxes, gaps=(34, 30))
-    offer = [drawing.arrow(*edge, bend=0.15, color="black", linewidth=1.5) for edge in offers]
-    lead = [drawing.arrow(*edge, bend=0.15, color=DARK, linewidth=0.8, linestyle="--") for edge in leads]
+    loops = {choice for choice, target in leads if target == choice[0]}  # Their two arrows would coincide.
+    offer = [drawing.arrow(s, choice, 0.15 * (choice in loops), color="black", linewidth=1.5) for s, choice in offers]
+    dashed: dict[str, Any] = {"color": DARK, "linewidth": 0.8, "linestyle": "--"}
+    lead = [drawing.arrow(choice, target, 0.15 * (target == choice[0]), **dashed) for choice, target in leads]
     return drawing.explained([(offer[0], "choice"), (lead[0], "outcome, listed as probability: gain → next state")])
 
 

@@ -42,6 +42,11 @@ def test_val_has_its_jumps_and_its_bounds():
     assert list(top.get_xticks()) == pytest.approx([-40 / 3, -2, 20 / 3])
 
 
+def test_a_far_u_does_not_squeeze_the_curve():
+    ax = plot.value(exact.curve(exact.Model([*coin(2).rows(), ("s", "waste", "s", 1, -500)], 2), tol="0.1"))
+    assert ax.get_xlim()[1] < 2 and ax.child_axes[0].get_xticklabels()[-1].get_text() == "U = 500 →"
+
+
 def test_w_takes_the_lower_value_at_a_jump_and_var_the_higher():
     found = exact.curve(running(), tol="1e-4")
     assert dots(plot.wealth(found), filled=True)[-1:] == close([(0.1, -10.5)])
