@@ -42,7 +42,8 @@ accepted, 1 if one is rejected, and 2 if one cannot be read.
 
 ## What you trust
 
-- The checker, and the mathematics behind its rules. Start reading at `proofs_check/certificate.py`.
+- The checker, and the mathematics behind its rules. Start reading at `proofs_check/__init__.py`. The rules are
+  specified and proved sound in `docs/certificates.md` of exact-solvency.
 - Python. If `gmpy2` is installed the checker uses it for speed; `python3 -S` runs without it.
 - That the `model` in each certificate is the one that the authors describe. It lists the rows (state, action, next
   state, probability, gain), or a game's states and moves. An outcome takes wealth x to interest * x + gain.

@@ -109,7 +109,6 @@ def test_z3_and_the_checker_agree_on_searched_certificates(seed):
         agreed(damaged(data, rng))
 
 
-# A strategy that cannot lose would have to start with wealth 1.
 STEP_AT_ZERO = {"starts": [0], "heights": [0, 1], "slopes": [0, 0], "actions": ["toss"] * 2}
 # At each start this curve is Val, but it rises too fast in between.
 OVERSHOOT = {"starts": [-1, 0, 1], "heights": [0, 0, "1/2", 1], "slopes": [0, "3/5", "1/2", 0], "actions": ["toss"] * 4}
@@ -117,6 +116,8 @@ ALWAYS = {"starts": [0], "heights": [1, 1], "slopes": [0, 0], "actions": ["toss"
 NEVER = {"starts": [0], "heights": [0, 0], "slopes": [0, 0]}
 EXCESS = {"starts": [-1, 1], "heights": [0, 0, 2], "slopes": [0, 1, 0], "actions": ["toss"] * 3}
 DEFICIT = {"starts": [-1, 1], "heights": [-1, -1, 1], "slopes": [0, 1, 0]}
+DUAL_OF_L = {"s0": ["invest", "s1", -10, "8/3"], "s1": ["profit", "s0", 60, "7/3"], "s2": ["loss", "s0", 0, 1]}
+IDLE_GAME = {"discount_squared": 1, "states": {"a": {"player": "1", "moves": {"a": 0}}}}
 ANY_VALUE = {"kind": "value", "state": "s", "wealth": 0, "lower": -1, "upper": 2}
 
 
@@ -129,7 +130,6 @@ ANY_VALUE = {"kind": "value", "state": "s", "wealth": 0, "lower": -1, "upper": 2
         ("uniform-wealth", {"proof/lower/s": EXCESS}, "lower curve is at most 1"),
         ("uniform-wealth", {"proof/upper/s": NEVER}, "at least 1 on its rightmost piece"),
         ("uniform-wealth", {"proof/upper/s": DEFICIT}, "upper curve is at least 0"),
-        ("uniform-wealth", {"claim/prob": 0, "claim/lower": -2}, "nothing below|lies in \\(0, 1\\]"),
         ("wealth-steps", {"claim/lower": "-10"}, "nothing below"),  # Val is 1/10 there too: a tie is not enough.
         ("wealth-steps", {"proof/lower/s0/actions/1": "work"}, "at most its expectation"),
         ("wealth-sure", {"claim/prob": "1/2"}, "nothing below"),
@@ -141,6 +141,11 @@ ANY_VALUE = {"kind": "value", "state": "s", "wealth": 0, "lower": -1, "upper": 2
         ("value-table", {"proof/table": [["s0", -10, "1/10", "invest"]] * 2}, "listed twice"),
         ("value-table", {"proof/table": []}, "the lower end|the upper end"),
         ("sure-no", {"claim/wealth": -2}, "below its level"),
+        ("wealth-sure", {"claim/prob": 0, "claim/lower": -20}, "lies in"),
+        ("bounds-lp", {"proof/lp/L/dual/s0/0": "work"}, "gives an outcome a weight"),
+        ("bounds-lp", {"proof/lp/L/dual/s2/3": 2}, "net weight"),  # That outcome gains 0, so the objective stays.
+        ("bounds-lp", {"proof/lp/U/dual": DUAL_OF_L}, "objectives are equal"),
+        ("game", {"model": IDLE_GAME, "claim/states": {"a": {"value": [0, 0], "move": "a"}}}, "discount's square"),
     ],
 )
 def test_a_forgery_breaks_the_rule_that_it_should_and_no_other(name, changes, rule):
