@@ -95,9 +95,10 @@ def state_policy(script: Script, process: Process, raw: object) -> Process:
 
 def layers(process: Process, horizon: int) -> Process:
     """A copy "k:s" of each state for each step k before the horizon, and then "end", which gains nothing."""
-    rows = sum(len(outcomes) for choices in process.actions.values() for outcomes in choices.values())
+    targets = [o.target for choices in process.actions.values() for outcomes in choices.values() for o in outcomes]
     enforce("states", horizon * len(process.actions), "The layered model")
-    enforce("pieces", horizon * rows, "The number of outcomes in the layered model")
+    enforce("pieces", horizon * len(targets), "The number of outcomes in the layered model")
+    enforce("bytes", horizon * sum(map(len, [*process.actions, *targets])), "The layered model")
 
     def at(step: int, state: str) -> str:
         return "end" if step == horizon else f"{step}:{state}"

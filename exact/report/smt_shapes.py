@@ -58,5 +58,5 @@ def number(raw: object, what: str) -> mpq:
     if not isinstance(raw, str) or not re.fullmatch(r"-?[0-9]+(/[1-9][0-9]*)?", raw):
         malformed(f'{what} must be a rational such as "-21/2", not {sketch(raw)}')
     parts = raw.split("/")
-    enforce("digits", max(map(len, parts)), f"In the certificate, {what}")
+    enforce("digits", max(len(part.lstrip("-")) for part in parts), f"In the certificate, {what}")
     return mpq(*(mpz(part, 10) for part in parts))
