@@ -1,0 +1,663 @@
+"""For each rule of the specification, certificates that break it.
+
+Unless its entry says otherwise, a forgery breaks that rule alone, would be accepted without it, and states something
+that the oracle refutes.
+"""
+
+import json
+from typing import NamedTuple
+
+from tests.checker.building import (
+    AROUND,
+    CHAIN,
+    CHOICE,
+    COIN,
+    GAIN,
+    GAMBLE,
+    GONE,
+    LINE,
+    LOSS,
+    ONCE,
+    REST,
+    STAIRS,
+    ZERO,
+    area,
+    bounds,
+    certificate,
+    changed,
+    curve,
+    curves,
+    flat,
+    game,
+    mean,
+    model,
+    several,
+    step,
+    sure,
+    table,
+    threshold,
+    value,
+    var,
+    vectors,
+    wealth,
+)  # fmt: skip
+
+
+class Forgery(NamedTuple):
+    rule: str
+    name: str
+    data: object  # Parsed JSON, or the text of a file.
+    objection: str  # A pattern for the checker's message.
+    reads_as: object = None  # The false statement that a reader could take it for, if that is not `data` itself.
+    form: str = ""  # Why the oracle has nothing to refute: the rule is one of form, or the statement has no meaning.
+    also: str = ""  # A pattern for a further objection that cannot be avoided.
+    stuck: bool = False  # Without the rule, the check lacks something that it needs to go on.
+
+
+FORGERIES = []
+
+
+def forge(*fields, **options):
+    FORGERIES.append(Forgery(*fields, **options))
+
+
+SHAPE = "It is a rule of form."
+SPELLING = "It is no number, so nothing is claimed."
+
+# The file.
+HALF = certificate(COIN, value("0", "1/2", "1/2"), LINE)
+NEARLY = "0.49999999999999999999"  # As a float, this is 1/2.
+forge(
+    "F1",
+    "a key given twice",
+    json.dumps(HALF).replace('"wealth": "0"', '"wealth": "1", "wealth": "0"'),
+    "twice",
+    reads_as=changed(HALF, ("claim", "wealth"), "1"),
+)
+forge(
+    "F1",
+    "a float",
+    json.dumps(HALF).replace('"upper": "1/2"', f'"upper": {NEARLY}'),
+    "is a float",
+    reads_as=changed(HALF, ("claim", "upper"), NEARLY),
+    also="must be a rational",
+    stuck=True,
+)
+for word in "NaN", "Infinity", "-Infinity", "1e0":
+    forge(
+        "F1",
+        word,
+        json.dumps(HALF).replace('"upper": "1/2"', f'"upper": {word}'),
+        "is a float",
+        form=SHAPE,
+        also="must be a rational",
+        stuck=True,
+    )
+forge("F2", "an unknown version", HALF | {"format": "exact-solvency/2"}, "knows only", form="Its meaning is unknown.")
+forge(
+    "F3",
+    "an unknown field in the claim",
+    certificate(COIN, var("1/4", -1, -1) | {"discount-first": True}, LINE),
+    "unknown field",
+    reads_as=certificate(COIN, var("1/4", -1, -1, discount_first=True), LINE),
+)
+forge("F3", "a missing end", changed(HALF, ("claim", "upper"), GONE), "lacks upper", form=SHAPE, stuck=True)
+forge(
+    "F4",
+    "a boolean",
+    changed(HALF, ("claim", "lower"), True),
+    "must be a rational",
+    reads_as=changed(HALF, ("claim", "lower"), 1),
+    stuck=True,
+)
+for wrong in 0.5, float("nan"), None, "0.5", "1/0", "1/-2", "1/02", "+1", " 1", "1\n", "1_0", "١", "", "NaN":
+    forge("F4", ascii(wrong), changed(HALF, ("claim", "upper"), wrong), "must be a rational", form=SPELLING, stuck=True)
+forge("F5", "a note that is no text", HALF | {"notes": [{"lower": "1"}]}, "must be a string", form=SHAPE)
+
+# The model and a policy. No reward exceeds 1, so no mean exceeds 2.
+forge(
+    "M1",
+    "interest 1",
+    certificate(model("s stay s 1 0", interest="1"), bounds(s="5 5 5 stay")),
+    "must exceed 1",
+    form="False, but beyond the oracle: wealth never moves, so it is solvent below 5 too.",
+)
+forge(
+    "M1",
+    "interest 1/2",
+    certificate(model("s stay s 1 -1", interest="1/2"), bounds(s="-2 -2 -2 stay")),
+    "must exceed 1",
+    form="False, but beyond the oracle: every wealth tends to -2, so it is solvent below -2 too.",
+)
+forge(
+    "M2", "a negative probability", certificate(model("s a s 3/2 1", "s a s -1/2 -1"), mean(4, "a")), "must be positive"
+)
+forge("M2", "probability 0", certificate(model("s a s 1 1", "s a s 0 -1"), bounds(s="-1 1 1 a")), "must be positive")
+forge("M3", "a sum above 1", certificate(model("s a s 3/4 1", "s a s 3/4 1"), mean(6, "a")), "sum to 3/2")
+forge("M3", "a sum below 1", certificate(model("s a s 1/2 1"), mean("2/3", "a")), "sum to 1/2")
+forge(
+    "M4",
+    "a next state that is no state",
+    certificate(model("s stay s 1 0", "u go ghost 1 0"), value(0, 1, 1), curves(s=REST)),
+    "model lacks state ghost",
+    form=SHAPE,
+)
+forge("M4", "no state", certificate(model(), bounds()), "has no state", form="It claims nothing.")
+forge("P1", "a missing state", certificate(GAIN, mean(2, "stay", policy={})), "policy lacks s", form=SHAPE, stuck=True)
+forge(
+    "P1",
+    "a further state",
+    certificate(GAIN, mean(2, "stay", policy={"s": {"stay": 1}, "z": {}})),
+    "unknown field z",
+    form=SHAPE,
+)
+forge(
+    "P2",
+    "a negative weight",
+    certificate(CHOICE, mean(4, "mixed", policy={"s": {"good": "3/2", "bad": "-1/2"}})),
+    "must be positive",
+)
+forge("P2", "a sum above 1", certificate(CHOICE, mean(6, "good", policy={"s": {"good": "3/2"}})), "sum to 3/2")
+forge(
+    "P2",
+    "an action that the state lacks",
+    certificate(LOSS, mean(2, "good", policy={"s": {"good": 1}})),
+    "cannot be good",
+    form=SHAPE,
+    stuck=True,
+)
+
+# Bounds and means.
+forge("B1", "not closed", certificate(CHAIN, value(-5, 1, 1), table(s="-5 -5 -5 go")), "lacks state z", stuck=True)
+forge("B2", "a wrong L", certificate(CHOICE, bounds(s="0 -1 1 good")), r"L\(s\) is claimed")
+forge("B3", "the W1 of a worse action", certificate(CHOICE, bounds(s="-1 1 1 bad")), r"W1\(s\) is claimed")
+forge("B4", "a wrong U", certificate(CHOICE, bounds(s="-1 -1 -1 good")), r"U\(s\) is claimed")
+forge("B5", "a right vector with a wrong action", certificate(CHOICE, bounds(s="-1 -1 1 bad")), "under action bad")
+forge(
+    "B5",
+    "an action that the state lacks",
+    certificate(ZERO, bounds(s="0 0 0 go")),
+    "cannot be go",
+    form=SHAPE,
+    stuck=True,
+)
+forge(
+    "B6",
+    "a missing state",
+    certificate(CHAIN, bounds(z="0 0 0 stay")),
+    "table lacks s",
+    form="It says less, and nothing false.",
+)
+forge(
+    "E1",
+    "a missing state",
+    certificate(model("s stay s 1 1", "z stay z 1 0"), mean(2, "stay")),
+    "table lacks z",
+    form="It says less, and nothing false.",
+)
+forge("E2", "the mean of a worse action", certificate(CHOICE, mean(-2, "bad")), r"mean\(s\) is claimed")
+forge("E3", "a right mean with a wrong action", certificate(CHOICE, mean(2, "bad")), "under action bad")
+
+# Curves.
+TOP, NOTHING = flat(1), flat(0, "stay")
+forge(
+    "C1",
+    "a missing state",
+    certificate(CHAIN, value(-1, 1, 1), curves(s=(step(-1, "go"), TOP))),
+    "lacks state z",
+    stuck=True,
+)
+forge(
+    "C1",
+    "a missing upper curve",
+    certificate(CHAIN, value(0, 0, 0), changed(curves(s=(flat(0, "go"), step(1)), z=REST), ("upper", "z"), GONE)),
+    "upper curves lacks z",
+    stuck=True,
+)
+forge(
+    "C2",
+    "unsorted starts",
+    certificate(ZERO, value(-1, 1, 1), curves(s=(curve([0, -1], [0, 1, 1], "stay"), TOP))),
+    "increasing order",
+)
+forge(
+    "C2",
+    "a repeated start",
+    certificate(ZERO, value(0, 1, 1), curves(s=(curve([0, 0], [0, 0, 1], "stay"), TOP))),
+    "increasing order",
+    form="An empty piece is never read.",
+)
+forge(
+    "C2",
+    "no start",
+    certificate(ZERO, value(0, 0, 1), curves(s=(NOTHING, curve([], [1])))),
+    "one or more starts",
+    form=SHAPE,
+    stuck=True,
+)
+forge(
+    "C2",
+    "a mirrored wealth",
+    certificate(ZERO, value(-1, 1, 1), curves(s=(step(0, "stay") | {"wealth_unit": -1}, TOP))),
+    "units .* must be positive",
+)
+forge(
+    "C2",
+    "a mirrored height",
+    certificate(ZERO, value(-1, 1, 1), curves(s=(flat(-1, "stay") | {"height_unit": -1}, TOP))),
+    "units .* must be positive",
+)
+forge(
+    "C2",
+    "a unit of 0",
+    certificate(ZERO, value(0, 0, 1), curves(s=(NOTHING | {"slope_unit": 0}, TOP))),
+    "units .* must be positive",
+    form="It would flatten the curve, no more.",
+)
+forge(
+    "C2",
+    "a piece with no action",
+    certificate(ZERO, value(-1, 1, 1), curves(s=(step(-1, "stay") | {"actions": ["stay"]}, TOP))),
+    "must have 2 entries",
+)
+forge(
+    "C3",
+    "a sloped last piece",
+    certificate(ZERO, value(1, 0, 0), curves(s=(NOTHING, curve([0], [0, 1], None, [0, -1])))),
+    "outer pieces",
+)
+forge(
+    "C3",
+    "a sloped first piece",
+    certificate(ZERO, value(-1, 1, 1), curves(s=(curve([0], [0, 1], "stay", [-1, 0]), TOP))),
+    "outer pieces",
+)
+forge(
+    "C4",
+    "a lower curve of 2",
+    certificate(ONCE, value(0, 1, 1), curves(s=(step("-1/2", "toss"), TOP), z=(curve([0], [0, 2], "stay"), TOP))),
+    "must be at most 1",
+)
+forge(
+    "C5",
+    "a lower curve of 1 everywhere",
+    certificate(ZERO, value(-1, 1, 1), curves(s=(flat(1, "stay"), TOP))),
+    "at most 0 on its leftmost",
+)
+forge(
+    "C6",
+    "another state's action",
+    certificate(model("s stay s 1 0", "z earn s 1 1"), value(-1, 1, 1), curves(s=(step(-1, "earn"), TOP))),
+    "cannot be earn",
+    stuck=True,
+)
+forge(
+    "C7",
+    "a step too early",
+    certificate(ZERO, value(-1, 1, 1), curves(s=(step(-1, "stay"), TOP))),
+    "at wealth -1: the lower curve is 1, above the expectation 0",
+)
+forge(
+    "C7",
+    "only in the limit at a breakpoint",
+    certificate(CHAIN, value("-1/2", "1/2", 1), curves(s=(curve([-1, 0], [0, 0, 1], "go", [0, 1, 0]), TOP), z=REST)),
+    "just before wealth 0: the lower curve is 1, above the expectation 0",
+)
+forge(
+    "C7",
+    "a right curve with a wrong action",
+    certificate(CHOICE, value(-1, 1, 1, slack=0), curves(s=(step(-1, "bad"), TOP))),
+    "action bad, at wealth -1",
+)
+forge(
+    "C8",
+    "a negative upper curve",
+    certificate(ONCE, value(0, 0, 0), curves(s=(flat(0, "toss"), step("1/2")), z=(NOTHING, curve([0], [-1, 1])))),
+    "must be at least 0",
+)
+forge(
+    "C9",
+    "an upper curve of 0 everywhere",
+    certificate(ZERO, value(0, 0, 0), curves(s=(NOTHING, flat(0)))),
+    "at least 1 on its rightmost",
+)
+forge(
+    "C9",
+    "an upper curve that ends at 1/2",
+    certificate(ZERO, value(0, 0, "1/2"), curves(s=(NOTHING, step(0) | {"height_unit": "1/2"}))),
+    "at least 1 on its rightmost",
+)
+forge(
+    "C10",
+    "an action left out",
+    certificate(CHOICE, value(0, 0, 0), curves(s=(flat(0, "bad"), step(1)))),
+    "action good, at wealth 0: the upper curve is 0, below the expectation 1",
+)
+forge(
+    "C10",
+    "only in the limit at a breakpoint",
+    certificate(
+        CHAIN, value("1/2", 0, "1/2"), curves(s=(flat(0, "go"), curve([0, 1], [0, 1, 1], None, [0, -1, 0])), z=REST)
+    ),
+    "just before wealth 1: the upper curve is 0, below the expectation 1",
+)
+
+# A table.
+forge("T1", "wrong bounds", certificate(ZERO, value(0, 0, 0), table(s="1 0 0 stay")), r"L\(s\) is claimed")
+forge(
+    "T1",
+    "an entry with no bounds",
+    certificate(ZERO, value(0, 1, 1), table("z 0 1 stay", s="0 0 0 stay")),
+    "cannot be z",
+    form=SHAPE,
+    stuck=True,
+)
+forge(
+    "T2",
+    "an entry at W1",
+    certificate(ZERO, value(0, "1/10", "1/10"), table("s 0 1/10 stay", s="0 0 0 stay")),
+    "lies outside",
+    also="is claimed to be 1/10|<= 1/10 is needed",
+)
+forge(
+    "T2",
+    "a true entry at W1",
+    certificate(ZERO, value(0, 1, 1), table("s 0 1 stay", s="0 0 0 stay")),
+    "lies outside",
+    form="An entry outside is never read.",
+)
+forge(
+    "T2",
+    "a true entry below L",
+    certificate(ZERO, value(0, 1, 1), table("s -1 0 stay", s="0 0 0 stay")),
+    "lies outside",
+    form="An entry outside is never read.",
+)
+forge(
+    "T3",
+    "two entries",
+    certificate(ONCE, value(0, 1, 1), table("s 0 1 toss", "s 0/7 1/2 toss", **AROUND)),
+    "given twice",
+    stuck=True,
+)
+forge(
+    "T4",
+    "not closed",
+    certificate(COIN, value("1/4", "1/2", "1/2"), table("s 1/4 1/2 toss", s="-1 1 1 toss")),
+    r"lacks Val\(s, -1/2\)",
+    stuck=True,
+)
+forge(
+    "T5",
+    "the value of a worse action",
+    certificate(GAMBLE, value(0, 0, 0), table("s 0 0 give", **AROUND)),
+    r"Val\(s, 0\) is claimed to be 0, but its equation gives 1/2",
+)
+forge(
+    "T6",
+    "a right value with a wrong action",
+    certificate(GAMBLE, value(0, "1/2", "1/2", slack=0), table("s 0 1/2 give", **AROUND)),
+    "under action give",
+)
+
+# From a proof to a claim.
+forge("Q1", "probability 0", certificate(ZERO, wealth(0, 0, 0), table(s="0 0 0 stay")), r"must lie in \(0, 1\]")
+forge(
+    "Q1",
+    "probability above 1",
+    certificate(ZERO, wealth("3/2", 0, 0), table(s="0 0 0 stay")),
+    r"must lie in \(0, 1\]",
+    also=">= 3/2 is needed",
+)
+forge("Q1", "an upper end too low", certificate(COIN, wealth("3/4", 0, "2/5"), LINE), ">= 3/4 is needed")
+forge("Q1", "a lower end too high", certificate(COIN, wealth("3/4", "51/100", 1), LINE), "must lie below 3/4")
+forge("Q1", "a tie on a plateau", certificate(ONCE, wealth("1/2", "1/2", "1/2"), STAIRS), "must lie below 1/2")
+forge("Q1", "a tie after a slope", certificate(COIN, wealth(1, 2, 2), LINE), "must lie below 1")
+forge(
+    "Q1",
+    "W1 for a smaller probability",
+    certificate(ONCE, wealth("1/2", "1/2", "1/2"), table(**AROUND)),
+    r"W\(s, 1/2\) >= 1/2 is needed",
+)
+forge("Q1", "more than W1", certificate(ONCE, wealth(1, 1, 1), table(**AROUND)), r"W\(s, 1\) >= 1 is needed")
+forge(
+    "Q1",
+    "a state that the proof leaves out",
+    certificate(CHAIN, wealth(1, 1, 1), curves(z=REST)),
+    "given this proof, cannot be s",
+    stuck=True,
+)
+forge("Q2", "a lower end too high", certificate(COIN, value(0, "51/100", 1), LINE), ">= 51/100 is needed")
+forge("Q2", "a tie at a jump", certificate(ONCE, value("1/2", "1/2", "1/2"), STAIRS), "<= 1/2 is needed")
+forge("Q2", "a tie at L", certificate(ONCE, value("-1/2", 0, 0), table("s -1/2 1/2 toss", **AROUND)), "<= 0 is needed")
+forge("Q3", "too little slack", certificate(COIN, value(0, 0, 1, slack="1/2"), LINE), r"Val\(s, 1/2\) >= 1 is needed")
+forge("Q4", "the other convention", certificate(COIN, var("1/4", "-1/2", "-1/2"), LINE), ">= 3/4 is needed")
+forge(
+    "Q4",
+    "the other convention, reversed",
+    certificate(COIN, var("1/4", -1, -1, discount_first=True), LINE),
+    "must lie below 3/4",
+)
+forge(
+    "Q4",
+    "1 for true",
+    certificate(COIN, var("1/4", "-1/2", "-1/2", discount_first=1), LINE),
+    "true or false",
+    form=SHAPE,
+)
+forge("Q5", "the wrong sign", certificate(COIN, threshold(1, "3/4", "3/4"), LINE), ">= 3/4 is needed")
+forge(
+    "Q6",
+    "too small an area",
+    certificate(ZERO, area("99/100"), curves(s=(step(1, "stay"), step(0)))),
+    "area between the curves is 1,",
+)
+forge(
+    "Q6", "a lower curve that stays at 0", certificate(ZERO, area(1), curves(s=(NOTHING, step(0)))), "run from 0 to 1"
+)
+forge(
+    "Q6",
+    "an upper curve that starts at 1",
+    certificate(ZERO, area(1), curves(s=(step(0, "stay"), TOP))),
+    "run from 0 to 1",
+)
+forge("Q6", "a table", certificate(ZERO, area(0), table(s="0 0 0 stay")), "needs curves", form=SHAPE, stuck=True)
+FROM_GAIN, FROM_LOSS = table(s="-1 -1 -1 stay"), table(s="1 1 1 stay")
+forge(
+    "Q7",
+    "a false claim after a true one",
+    certificate(COIN, several(value(0, 0, 1), value(0, 1, 1)), LINE),
+    ">= 1 is needed",
+)
+forge("Q7", "a horizon", certificate(GAIN, several(threshold(2, 1, 1, horizon=1)), FROM_GAIN), "none with a horizon")
+BAD = {"s": {"bad": 1}}
+forge(
+    "Q7",
+    "a policy",
+    certificate(CHOICE, several(value(0, 1, 1, policy=BAD)), table(s="-1 -1 1 good")),
+    "unknown field policy",
+    reads_as=certificate(CHOICE, value(0, 1, 1, policy=BAD)),
+)
+forge("Q7", "no claim", certificate(COIN, several(), LINE), "one or more claims", form="It claims nothing.")
+
+# A horizon.
+TWO_STEPS = table(**{"0:s": "-3/4 -3/4 -3/4 stay", "1:s": "-1/2 -1/2 -1/2 stay", "end": "0 0 0 stay"})
+forge(
+    "H1",
+    "a proof with no layers",
+    certificate(GAIN, threshold(2, 1, 1, horizon=1), FROM_GAIN),
+    "cannot be s",
+    stuck=True,
+)
+forge(
+    "H1",
+    "a proof for a longer horizon",
+    certificate(GAIN, threshold("3/2", 1, 1, horizon=1), TWO_STEPS),
+    "cannot be '1:s'",
+    stuck=True,
+)
+for wrong in 0, -1, True:
+    forge(
+        "H1",
+        f"horizon {wrong}",
+        certificate(GAIN, threshold(-9, 1, 1, horizon=wrong), FROM_GAIN | {"tail": FROM_GAIN["bounds"]}),
+        "positive integer",
+        form=SHAPE,
+    )
+forge(
+    "H2",
+    "the best tail ignored",
+    certificate(GAIN, threshold("101/100", 1, 1, horizon=1), FROM_GAIN | {"tail": FROM_GAIN["bounds"]}),
+    ">= 1 is needed",
+)
+forge(
+    "H2",
+    "the sure tail ignored",
+    certificate(LOSS, threshold(-1, 0, 0, horizon=1), FROM_LOSS | {"tail": FROM_LOSS["bounds"]}),
+    "<= 0 is needed",
+)
+forge(
+    "H2",
+    "a wrong tail",
+    certificate(GAIN, threshold(2, 1, 1, horizon=1), FROM_GAIN | {"tail": vectors(s="0 -1 -1 stay")}),
+    r"L\(s\) is claimed",
+)
+forge(
+    "H2",
+    "the tail of other states",
+    certificate(
+        model("s stay s 1 1", "z stay z 1 0"),
+        threshold(2, 1, 1, horizon=1),
+        FROM_GAIN | {"tail": vectors(z="0 0 0 stay")},
+    ),
+    "tail lacks s",
+)
+forge(
+    "H2",
+    "a tail with no horizon",
+    certificate(GAIN, threshold(2, 1, 1), FROM_GAIN | {"tail": FROM_GAIN["bounds"]}),
+    "unknown field tail",
+    form=SHAPE,
+)
+
+# Linear programs and the game of a model.
+EXTRA = "The equations already prove the claim, so only this further evidence is false."
+PROGRAMS = certificate(
+    CHOICE,
+    bounds(s="-1 -1 1 good"),
+    {
+        "lp": {
+            "L": {"primal": {"s": -1}, "dual": {"s": ["good", "s", 1, 2]}},
+            "U": {"primal": {"s": 1}, "dual": {"s": ["bad", "s", -1, 2]}},
+        }
+    },
+)
+PRIMAL, DUAL = (("proof", "lp", "L", side, "s") for side in ("primal", "dual"))
+IDLE = {"primal": {"s": 0}, "dual": {"s": ["stay", "s", 0, 2]}}
+RESTING = certificate(ZERO, bounds(s="0 0 0 stay"), {"lp": {"L": IDLE, "U": IDLE}})
+forge("D1", "a missing state", changed(PROGRAMS, PRIMAL, GONE), "lacks s", form=EXTRA)
+forge("D2", "another primal", changed(PROGRAMS, PRIMAL, 0), "the primal for L at s", form=EXTRA)
+forge("D3", "another action's outcome", changed(PROGRAMS, (*DUAL, 0), "bad"), "has no outcome", form=EXTRA)
+forge("D4", "a negative weight", changed(RESTING, (*DUAL, 3), -2), "negative weight", form=EXTRA, also="net weight")
+forge("D5", "net weight 0", changed(RESTING, (*DUAL, 3), 0), "net weight", form=EXTRA)
+forge(
+    "D6", "a feasible dual that is not optimal", changed(PROGRAMS, DUAL, ["bad", "s", -1, 2]), "the optimum", form=EXTRA
+)
+PLAYED = certificate(
+    CHOICE, bounds(s="-1 -1 1 good"), {"game": {"s": {"value": [1, 0], "actions": {"good": [0, 2], "bad": [0, 0]}}}}
+)
+forge("R1", "a missing state", changed(PLAYED, ("proof", "game", "s"), GONE), "lacks s", form=EXTRA)
+forge(
+    "R2",
+    "a wrong value of an action",
+    changed(PLAYED, ("proof", "game", "s", "actions", "bad"), [0, 1]),
+    "is claimed to be",
+    form=EXTRA,
+)
+forge(
+    "R3",
+    "the values of the worse action",
+    changed(PLAYED, ("proof", "game", "s"), {"value": [-1, 0], "actions": {"good": [0, 0], "bad": [0, -2]}}),
+    "not -W1",
+    form=EXTRA,
+    also="is claimed to be",
+)
+
+# Games. In FORK, player 1 can earn 0 for ever, or 1 for ever.
+LOOP = {"a": ("1", {"a": 1})}
+FORK = {"a": ("1", {"a": 0, "b": 1}), "b": ("2", {"b": 1})}
+forge("G1", "player 3", game("1/4", {"a": ("3", {"a": 1})}, a="1 0 a"), "cannot be 3", form=SHAPE)
+forge("G1", "no state", game("1/4", {}), "needs a state", form="It claims nothing.")
+forge(
+    "G2",
+    "no move",
+    game("1/4", {"a": ("1", {})}, a="1 0 a"),
+    "each state a move",
+    form=SHAPE,
+    also="cannot be a",
+    stuck=True,
+)
+forge(
+    "G2",
+    "a move to no state",
+    game("1/4", {"a": ("1", {"a": 1, "b": 9})}, a="1 0 a"),
+    "cannot be b",
+    form=SHAPE,
+    stuck=True,
+)
+forge(
+    "G3", "a move that the state lacks", game("1/4", FORK, a="1 0 b", b="1 0 a"), "cannot be a", form=SHAPE, stuck=True
+)
+forge(
+    "G3", "a policy", changed(game("1/4", LOOP, a="1 0 a"), ("claim", "policy"), {}), "unknown field policy", form=SHAPE
+)
+for kind, beta in ("discounted", "1/4"), ("mean payoff", None):
+    forge("G4", f"the value of a worse move, {kind}", game(beta, FORK, a="0 0 a", b="1 0 b"), "value of a is claimed")
+    forge(
+        "G4",
+        f"the wrong player's best move, {kind}",
+        game(beta, FORK | {"a": ("2", FORK["a"][1])}, a="1 0 b", b="1 0 b"),
+        "value of a is claimed",
+    )
+    forge("G5", f"a right value with a wrong move, {kind}", game(beta, FORK, a="1 0 a", b="1 0 b"), "under move a")
+forge("G4", "the wrong root of 1/4", game("1/4", LOOP, a="-1/3 0 a"), "value of a is claimed", also="under move a")
+forge("G4", "the wrong root of 1/2", game("1/2", LOOP, a="1 -2 a"), "value of a is claimed", also="under move a")
+forge("G6", "discount 1", game("1", {"a": ("1", {"a": 0})}, a="5 0 a"), r"must lie in \(0, 1\)")
+forge("G6", "discount 0", game("0", LOOP, a="0 1 a"), r"must lie in \(0, 1\)", form="It is true, but no game of ours.")
+
+# The qualitative problem.
+forge(
+    "Y1",
+    "a state with no action",
+    certificate(CHAIN, sure(-1, True), {"levels": {"s": -1, "z": -2}, "strategy": {"s": "go"}}),
+    "lacks z",
+)
+forge(
+    "Y2",
+    "a level that sinks",
+    certificate(ZERO, sure(-1, True), {"levels": {"s": -1}, "strategy": {"s": "stay"}}),
+    "below the level",
+)
+forge(
+    "Y2",
+    "a state with no level",
+    certificate(CHAIN, sure(-1, True), {"levels": {"s": -1}, "strategy": {"s": "go"}}),
+    "cannot be z",
+    stuck=True,
+)
+forge(
+    "Y3",
+    "wealth below the level",
+    certificate(ZERO, sure("-1/100", True), {"levels": {"s": 0}, "strategy": {"s": "stay"}}),
+    "wrong side",
+)
+
+
+def opposed(about, start, level, **replies):
+    return certificate(about, sure(start, False), {"levels": {"s": level}, "opponent": {"s": replies}})
+
+
+forge("N1", "a missing action", opposed(CHOICE, 0, 1, bad=["s", -1]), "lacks good")
+forge("N2", "another action's outcome", opposed(CHOICE, 0, 1, bad=["s", -1], good=["s", -1]), "has no outcome")
+forge("N3", "a level that rises", opposed(CHOICE, 0, 1, bad=["s", -1], good=["s", 1]), "above the level")
+forge("N4", "a tie with the level", opposed(ZERO, 0, 0, stay=["s", 0]), "wrong side")

@@ -1,0 +1,269 @@
+"""True claims with no room to spare are accepted, and are put into words that say what was proved."""
+
+import hashlib
+import json
+import re
+from contextlib import suppress
+from fractions import Fraction
+
+import pytest
+
+import proofs_check
+from tests.checker.building import (
+    AROUND,
+    CHAIN,
+    CHOICE,
+    COIN,
+    GAIN,
+    GAMBLE,
+    GONE,
+    LINE,
+    LOSS,
+    ONCE,
+    REST,
+    ROOT,
+    STAIRS,
+    ZERO,
+    area,
+    at,
+    bounds,
+    certificate,
+    changed,
+    curve,
+    curves,
+    game,
+    mean,
+    model,
+    paths,
+    several,
+    step,
+    sure,
+    table,
+    threshold,
+    value,
+    var,
+    vectors,
+    wealth,
+)  # fmt: skip
+from tests.checker.forgeries import FORK, PLAYED, PROGRAMS, RESTING, TWO_STEPS
+from tests.checker.truth import refuted
+
+TWO = "With interest factor 2:\n"
+UNDER = "With interest factor 2, and no strategy allowed but the policy in the claim:\n"
+BEST = "The best probability of solvency from state s with wealth"
+LEAST = "The least wealth that keeps state s solvent with probability"
+RETURN = "the return from state s ({} rewards, the first {})".format
+ALL = RETURN("all", "undiscounted")
+CHOSEN = "State s has L = -1, W1 = -1 and U = 1; action good attains W1."
+PROGRAM = "L and U are optimal in the paper's linear programs: dual solutions attain the same objectives."
+UNITS = {"origin": -3, "wealth_unit": "2/3", "height_unit": "1/5", "slope_unit": "7/4"}
+RESCALED = curves(s=[curve([3, 6], [0, 0, 5], action, [0, "2/7", 0], **UNITS) for action in ("toss", None)])
+MIXED = model("s a s 1/4 1", "s a s 3/4 3", "s b s 1 -1")  # Half of each earns 3/4 a step.
+ONE_STEP = table("0:s 0 1/2 toss", **{"0:s": "-1/2 1/2 1/2 toss", "end": "0 0 0 stay"})
+TAIL = {"tail": vectors(s="-1 1 1 toss")}
+SPLIT = model("s stay s 1 0", "y stay y 1 4", "z stay z 1 -8")  # After two steps the tail lies in [-2, 1].
+SPLIT_TAIL = {"tail": vectors(s="0 0 0 stay", y="-4 -4 -4 stay", z="8 8 8 stay")}
+RAMP = curves(s=(curve([1, 3, 4], [0, 0, "3/4", 1], "stay", [0, "1/4", 0, 0]), step(-2)))
+SWITCH = curves(s=(curve([-1, 1, 2], [0, 1, 1, 1]) | {"actions": ["bad", "good", "bad", "good"]}, step(-1)))
+SHIFTED = bounds(s="-2 -2 -2 go", z="-3 -3 -3 stay")
+FLOW = {"primal": {"s": -2, "z": -3}, "dual": {"s": ["go", "z", 1, 1], "z": ["stay", "z", 3, 3]}}
+ATTAINS = "State {} has value {}; player {} attains it by moving to {}.".format
+
+TRUE = {
+    "bounds": (
+        certificate(CHAIN, bounds(s="0 0 0 go", z="0 0 0 stay")),
+        f"{TWO}State s has L = 0, W1 = 0 and U = 0; action go attains W1.\n"
+        "State z has L = 0, W1 = 0 and U = 0; action stay attains W1.",
+    ),
+    "programs": (PROGRAMS, f"{TWO}{CHOSEN}\n{PROGRAM}"),
+    "programs at rest": (RESTING, f"{TWO}State s has L = 0, W1 = 0 and U = 0; action stay attains W1.\n{PROGRAM}"),
+    "programs with a flow": (
+        certificate(model("s go z 1 1", "z stay z 1 3"), SHIFTED, {"lp": {"L": FLOW, "U": FLOW}}),
+        f"{TWO}State s has L = -2, W1 = -2 and U = -2; action go attains W1.\n"
+        "State z has L = -3, W1 = -3 and U = -3; action stay attains W1.\n"
+        f"{PROGRAM}",
+    ),
+    "game of a model": (PLAYED, f"{TWO}{CHOSEN}\nIn the paper's discounted game, each state has the value -W1."),
+    "game of a model, with a root": (
+        certificate(
+            model("s stay s 1 3", interest="4"),
+            bounds(s="-1 -1 -1 stay"),
+            {"game": {"s": {"value": [0, 2], "actions": {"stay": [2, 0]}}}},
+        ),
+        "With interest factor 4:\nState s has L = -1, W1 = -1 and U = -1; action stay attains W1.\n"
+        "In the paper's discounted game, each state has the value -W1.",
+    ),
+    "mean": (
+        certificate(
+            CHAIN, {"kind": "mean", "states": {"s": {"mean": 0, "action": "go"}, "z": {"mean": 0, "action": "stay"}}}
+        ),
+        f"{TWO}The best expected return from state s is 0; action go attains it.\n"
+        "The best expected return from state z is 0; action stay attains it.",
+    ),
+    "a mixed policy": (
+        certificate(MIXED, mean("3/2", "mixed", policy={"s": {"a": "1/2", "b": "1/2"}})),
+        f"{UNDER}The best expected return from state s is 3/2; action mixed attains it.",
+    ),
+    "a pure policy": (
+        certificate(CHOICE, mean(-2, "bad", policy={"s": {"bad": 1}})),
+        f"{UNDER}The best expected return from state s is -2; action bad attains it.",
+    ),
+    "wealth on a slope": (certificate(COIN, wealth("3/4", "1/2", "1/2"), LINE), f"{TWO}{LEAST} 3/4 is exactly 1/2."),
+    "wealth at the end of a slope": (certificate(COIN, wealth(1, 1, 1), LINE), f"{TWO}{LEAST} 1 is exactly 1."),
+    "wealth in units": (certificate(COIN, wealth("3/4", "1/2", "1/2"), RESCALED), f"{TWO}{LEAST} 3/4 is exactly 1/2."),
+    "wealth at a jump": (certificate(ONCE, wealth("1/2", "-1/2", 0), STAIRS), f"{TWO}{LEAST} 1/2 lies in [-1/2, 0]."),
+    "wealth from L and W1": (
+        certificate(ONCE, several(wealth(1, "1/2", "1/2"), wealth("1/9", "-1/2", "1/2")), table(**AROUND)),
+        f"{TWO}{LEAST} 1 is exactly 1/2.\n{LEAST} 1/9 lies in [-1/2, 1/2].",
+    ),
+    "value by a table": (
+        certificate(GAMBLE, several(value("-1/2", "1/2", "1/2"), value(-1, 0, 0)), table("s -1/2 1/2 toss", **AROUND)),
+        f"{TWO}{BEST} -1/2 is exactly 1/2.\n{BEST} -1 is exactly 0.",
+    ),
+    "value by a cycle": (
+        certificate(COIN, value("1/3", "2/3", "2/3"), table("s 1/3 2/3 toss", "s -1/3 1/3 toss", s="-1 1 1 toss")),
+        f"{TWO}{BEST} 1/3 is exactly 2/3.",
+    ),
+    "value with slack": (
+        certificate(COIN, value(0, "1/2", "3/4", slack="1/2"), LINE),
+        f"{TWO}{BEST} 0 lies in [1/2, 3/4]. With 1/2 more, the strategy attains 3/4.",
+    ),
+    "a change of action": (certificate(CHOICE, value(-1, 1, 1), SWITCH), f"{TWO}{BEST} -1 is exactly 1."),
+    "states left out": (
+        certificate(CHAIN, value(0, 1, 1, state="z"), curves(z=REST)),
+        f"{TWO}The best probability of solvency from state z with wealth 0 is exactly 1.",
+    ),
+    "var": (
+        certificate(COIN, var("1/4", -1, -1), LINE),
+        f"{TWO}The best value-at-risk at risk 1/4 of {ALL} is exactly -1.",
+    ),
+    "var, discounted first": (
+        certificate(COIN, var("1/4", "-1/2", "-1/2", discount_first=True), LINE),
+        f"{TWO}The best value-at-risk at risk 1/4 of {RETURN('all', 'discounted too')} is exactly -1/2.",
+    ),
+    "threshold": (
+        certificate(COIN, threshold(1, "1/4", "1/4", discount_first=False), LINE),
+        f"{TWO}The best probability that {ALL} is at least 1 is exactly 1/4.",
+    ),
+    "one layer": (
+        certificate(COIN, threshold(0, "1/2", "1/2", horizon=1), ONE_STEP),
+        f"{TWO}The best probability that {RETURN('the first 1', 'undiscounted')} is at least 0 is exactly 1/2.",
+    ),
+    "two layers": (
+        certificate(GAIN, var(0, "3/2", "3/2", horizon=2), TWO_STEPS),
+        f"{TWO}The best value-at-risk at risk 0 of {RETURN('the first 2', 'undiscounted')} is exactly 3/2.",
+    ),
+    "a tail": (
+        certificate(COIN, threshold(0, "7/16", "9/16", horizon=3), LINE | TAIL),
+        f"{TWO}The best probability that {RETURN('the first 3', 'undiscounted')} is at least 0 lies in [7/16, 9/16].",
+    ),
+    "a sure tail": (
+        certificate(LOSS, var(0, "-7/4", "-7/4", horizon=3), table(s="1 1 1 stay") | {"tail": vectors(s="1 1 1 stay")}),
+        f"{TWO}The best value-at-risk at risk 0 of {RETURN('the first 3', 'undiscounted')} is exactly -7/4.",
+    ),
+    "the tail of all states": (
+        certificate(SPLIT, var(0, -2, 4, horizon=2), curves(s=REST) | SPLIT_TAIL),
+        f"{TWO}The best value-at-risk at risk 0 of {RETURN('the first 2', 'undiscounted')} lies in [-2, 4].",
+    ),
+    "no area": (
+        certificate(COIN, area(0), {"lower": LINE["lower"], "upper": RESCALED["upper"]}),
+        f"{TWO}Val(s, x) lies between two curves that enclose an area of at most 0.",
+    ),
+    "an area": (
+        certificate(ZERO, area("19/4"), RAMP),
+        f"{TWO}Val(s, x) lies between two curves that enclose an area of at most 19/4.",
+    ),
+    "surely": (
+        certificate(GAIN, sure(-1, True), {"levels": {"s": -1}, "strategy": {"s": "stay"}}),
+        f"{TWO}From state s with wealth -1, an oblivious strategy surely stays solvent.",
+    ),
+    "not surely": (
+        certificate(COIN, sure(0, False), {"levels": {"s": 1}, "opponent": {"s": {"toss": ["s", -1]}}}),
+        f"{TWO}From state s with wealth 0, no strategy stays solvent with probability 1.",
+    ),
+    "game": (
+        game("1/2", FORK, a="1 2 b", b="1 2 b"),
+        f"With discount sqrt(1/2), from the first reward on:\n{ATTAINS('a', '1 + 2 * sqrt(1/2)', 1, 'b')}\n"
+        f"{ATTAINS('b', '1 + 2 * sqrt(1/2)', 2, 'b')}",
+    ),
+    "game with a square": (
+        game("1/4", FORK, a="1 0 b", b="1 0 b"),
+        f"With discount sqrt(1/4), from the first reward on:\n{ATTAINS('a', 1, 1, 'b')}\n{ATTAINS('b', 1, 2, 'b')}",
+    ),
+    "mean payoff": (
+        game(None, FORK, a="1 7 b", b="1 7 b"),
+        f"By mean payoff:\n{ATTAINS('a', 1, 1, 'b')}\n{ATTAINS('b', 1, 2, 'b')}",
+    ),
+}
+each_true = pytest.mark.parametrize("name", TRUE)
+FREE = "notes", "claims", "outcomes", "table"  # Lists of any length.
+
+
+@each_true
+def test_it_is_accepted_and_put_into_words(name):
+    data, words = TRUE[name]
+    claim = proofs_check.check(data)
+    assert (claim, claim.words) == (data["claim"], words)
+
+
+@each_true
+def test_it_is_true(name):
+    assert not refuted(TRUE[name][0])
+
+
+@pytest.mark.parametrize("name", ["a tail", "a sure tail", "the tail of all states", "an area", "no area"])
+def test_the_proof_gives_no_more(name):
+    data = TRUE[name][0]
+    for field, nudge in ("lower", 1), ("upper", -1), ("area", -1):
+        if field in data["claim"]:
+            narrower = Fraction(data["claim"][field]) + Fraction(nudge, 10**30)
+            with pytest.raises(proofs_check.Rejected):
+                proofs_check.check(changed(data, ("claim", field), str(narrower)))
+
+
+@each_true
+def test_no_part_is_ignored(name):
+    """Whatever stands in the wrong place is rejected with our own error, and so is any further field or entry."""
+    data = TRUE[name][0] | {"notes": ["a note"]}
+    for path in paths(data):
+        part = at(data, path)
+        wrong = [None, [[]], {"?": None}, *([part | {"?": "0"}] if isinstance(part, dict) else [])]
+        wrong += [[*part, "0"], part[:-1]] if isinstance(part, list) and part and path[-1] not in FREE else []
+        for content in wrong:
+            with pytest.raises(proofs_check.Rejected):
+                proofs_check.check(changed(data, path, content))
+        with suppress(proofs_check.Rejected):
+            proofs_check.check(changed(data, path, GONE))
+
+
+def test_an_integer_too_long_to_print_is_rejected_like_any_other():
+    with pytest.raises(proofs_check.Rejected, match="the format is a int"):
+        proofs_check.check({"format": 10**5000})
+
+
+def blocks(language):
+    page = (ROOT / "docs" / "certificates.md").read_text("utf-8")
+    return [text for name, text in re.findall(r"^```(\w*)\n(.*?)\n```$", page, re.S | re.M) if name == language]
+
+
+def sha256(text):
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+def test_the_example_of_the_specification_is_accepted_with_its_hash():
+    (example,), (hashed,) = blocks("json"), blocks("")
+    assert proofs_check.check(json.loads(example)).model_hash == sha256(hashed)
+
+
+def test_the_hash_merges_sorts_reduces_and_escapes():
+    name = 'é"\n\x7f😀'
+    rows = [["s", name, "s", "1/4", 2], ["s", name, "s", "1/2", "-2/4"], ["s", name, "s", "2/8", "4/2"]]
+    claim = proofs_check.check(certificate({"interest": "4/2", "outcomes": rows}, mean("3/2", name)))
+    row = r'["s","\u00e9\"\n\u007f\ud83d\ude00","s","1/2","{}"]'.format
+    assert claim.model_hash == sha256(f'["2",[{row("-1/2")},{row(2)}]]')
+
+
+@pytest.mark.parametrize(("name", "beta"), [("game", '"1/2"'), ("mean payoff", "null")])
+def test_the_hash_of_a_game(name, beta):
+    text = f'["game",{beta},[["a","1","a","0"],["a","1","b","1"],["b","2","b","1"]]]'
+    assert proofs_check.check(TRUE[name][0]).model_hash == sha256(text)

@@ -1,0 +1,104 @@
+"""Each limit admits input of exactly its size, refuses more without a verdict, and can be raised."""
+
+import gzip
+import json
+
+import pytest
+
+from proofs_check import Unreadable, check, limits
+from proofs_check.reading import check_nesting, read
+from proofs_check.sizes import DEFAULTS
+from tests.checker.building import COIN, LINE, ZERO, certificate, curve, curves, flat, mean, model, value
+from tests.checker.hostile import HOSTILE
+from tests.checker.test_claims import TRUE
+
+LONG = "9" * 30
+ROUGH = curves(
+    s=(flat(0, "stay"), curve([f"1/{2**100}", f"1/{3**63}"], [1, 1, 1]))
+)  # 31 digits each, 60 or so together.
+
+
+@pytest.mark.parametrize(
+    ("name", "size", "data"),
+    [
+        ("digits", 30, certificate(COIN, value(f"-{LONG}", 0, 1), LINE)),
+        ("digits", 30, certificate(COIN, value(f"1/{LONG}", 0, 1), LINE)),
+        ("digits", 60, certificate(ZERO, value(0, 0, 1), ROUGH)),
+        ("digits", 3, TRUE["a sure tail"][0]),
+        ("states", 2, TRUE["bounds"][0]),
+        ("states", 2, TRUE["game"][0]),
+        ("states", 2, TRUE["two layers"][0]),
+        ("pieces", 2, TRUE["two layers"][0]),
+        ("pieces", 6, TRUE["var"][0]),
+        ("pieces", 2, TRUE["value by a cycle"][0]),
+        ("work", 24, TRUE["var"][0]),
+        ("work", 4, TRUE["value by a cycle"][0]),
+        ("bytes", 4, TRUE["two layers"][0]),
+        ("bytes", 6 * 16, TRUE["var"][0]),
+    ],
+)
+def test_a_limit_is_sharp(name, size, data):
+    with limits(**{name: size}):
+        check(data)
+    with (
+        limits(**{name: size - 1}),
+        pytest.raises(Unreadable, match=f"{name}={size - 1}. Raise it with --limit {name}="),
+    ):
+        check(data)
+
+
+@pytest.mark.parametrize("name", HOSTILE)
+def test_a_small_file_cannot_ask_for_much_more_than_its_size(name):
+    make, limit, where = HOSTILE[name]
+    with limits(digits=1000, bytes=10**5, work=10**5), pytest.raises(Unreadable, match=f"{where}.* limit {limit}="):
+        check(make(400, 900))
+
+
+@pytest.mark.parametrize("pack", [bytes, gzip.compress], ids=["plain", "gzipped"])
+def test_the_size_of_a_file_counts_after_unzipping(tmp_path, pack):
+    path = tmp_path / "c"
+    path.write_bytes(pack(b"[]".center(3 * 2**20)))
+    for size in 3 * 2**20, 10**30:
+        with limits(bytes=size):
+            assert read(path) == []
+    with limits(bytes=3 * 2**20 - 1), pytest.raises(Unreadable, match="bytes="):
+        read(path)
+
+
+@pytest.mark.parametrize("inside", ["", "[[[", "]]]", '"[{', "\\", '\\"[', "é😀[", "X"])
+def test_brackets_in_strings_are_not_nesting(inside):
+    text = json.dumps([inside, "", {inside: [inside], "": []}, [[]]], ensure_ascii=False)
+    with limits(nesting=3):
+        check_nesting(text)
+    with limits(nesting=2), pytest.raises(Unreadable, match="nesting=2"):
+        check_nesting(text)
+    with limits(nesting=2), pytest.raises(KeyError, match="nesting=2"):
+        check_nesting(text, KeyError)
+
+
+def test_nesting_beyond_python_is_unreadable_too(tmp_path):
+    path = tmp_path / "c"
+    path.write_text("[" * 10**5)
+    with pytest.raises(Unreadable, match="nesting=50"):
+        check(path)
+    with limits(nesting=10**6), pytest.raises(Unreadable, match="cannot be read as JSON"):
+        check(path)
+
+
+def test_a_long_integer_must_be_in_quotes(tmp_path):
+    path = tmp_path / "c"
+    path.write_text("9" * 5000)
+    with pytest.raises(Unreadable, match="must be in quotes"):
+        check(path)
+
+
+def test_a_rational_of_10000_digits():
+    gain = f"{'4' * 10_000}/1{'0' * 9_998}3"
+    twice = gain.replace("4", "8")
+    assert twice in check(certificate(model(f"s a s 1 {gain}"), mean(twice, "a"))).words
+
+
+@pytest.mark.parametrize("changes", [{"size": 1}, {"digits": 0}, {"digits": True}, {"digits": "9"}])
+def test_a_limit_is_a_positive_integer(changes):
+    with pytest.raises(ValueError, match=", ".join(DEFAULTS)), limits(**changes):
+        pass
