@@ -18,6 +18,12 @@ lint: .venv/.testing
 bench: .venv/.testing
 	$(BIN)/python -m tests.benchmarks $(ARGS)
 
+mutate: .venv/tools/.mutmut
+	.venv/tools/bin/python -m tests.checker.mutate $(ARGS)
+
+fuzz: .venv/tools/.atheris
+	.venv/tools/bin/python -m tests.fuzz $(ARGS)
+
 clean:
 	rm -rf .venv build *.egg-info
 
@@ -30,4 +36,12 @@ clean:
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[test,lint]"
 	$(BIN)/pip install --quiet --disable-pip-version-check --only-binary stormpy --editable ".[storm]" \
 		|| echo "stormpy has no wheel for this machine, so the tests that need it are skipped."
+	touch $@
+
+# These two tools have an environment of their own, so that they change nothing in the one that is tested.
+.venv/tools/.mutmut: TOOL = "mutmut==3.10.*" pytest
+.venv/tools/.atheris: TOOL = atheris
+.venv/tools/.mutmut .venv/tools/.atheris:
+	test -x .venv/tools/bin/pip || $(PYTHON) -m venv .venv/tools
+	.venv/tools/bin/pip install --quiet --disable-pip-version-check gmpy2 $(TOOL)
 	touch $@

@@ -1,5 +1,6 @@
 """Writing a file so that a failure or a kill never damages what was there."""
 
+import errno
 import gzip
 import os
 import secrets
@@ -19,27 +20,38 @@ def write_file(path: str | os.PathLike[str], content: str | bytes) -> None:
             Path(path).write_bytes(data)
         else:
             _replace(Path(os.path.realpath(path)), data)
-    except OSError as error:
-        raise InputError(f"Cannot write {show(os.fspath(path))}: {error.strerror or error}.") from None
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"Cannot write {show(os.fspath(path))}: {cause}.") from None
 
 
 def _replace(target: Path, data: bytes) -> None:
-    draft = target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}.tmp")
+    if _protected(target):
+        raise OSError(errno.EACCES, "it is read-only")
+    draft = target.with_name(f".{target.name[:50]}.{secrets.token_hex(4)}.tmp")
     try:
         with open(draft, "xb") as file:
+            if target.exists():  # Before any content, which may be private.
+                shutil.copymode(target, draft)
             file.write(data)
             file.flush()
             os.fsync(file.fileno())
-        if target.exists():
-            shutil.copymode(target, draft)
         os.replace(draft, target)
     finally:
         draft.unlink(missing_ok=True)
 
 
+def _protected(path: str | os.PathLike[str]) -> bool:
+    """A rename would replace even a file that its owner has made read-only."""
+    return os.path.isfile(path) and not os.access(path, os.W_OK)
+
+
 def check_writable(path: str | os.PathLike[str]) -> None:
     """Fail before long work instead of after it."""
-    name, folder = show(os.fspath(path)), Path(os.path.realpath(path)).parent
+    name = show(os.fspath(path))
+    if "\0" in os.fspath(path):
+        raise InputError(f"Cannot write {name}: a name cannot hold a null character.")
+    folder = Path(os.path.realpath(path)).parent
     if os.path.isdir(path):
         raise InputError(f"Cannot write {name}: it is a folder.")
     if os.path.exists(path) and not os.path.isfile(path):
@@ -48,3 +60,5 @@ def check_writable(path: str | os.PathLike[str]) -> None:
         raise InputError(f"Cannot write {name}: its folder does not exist.")
     if not os.access(folder, os.W_OK):
         raise InputError(f"Cannot write {name}: its folder is read-only.")
+    if _protected(path):
+        raise InputError(f"Cannot write {name}: it is read-only.")

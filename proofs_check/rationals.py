@@ -31,13 +31,18 @@ def rational(raw: object, what: str) -> Rational:
         raise Rejected(f'{what} must be a rational such as "-21/2", not {show(raw)[:60]}')
     top, bottom = match.groups("1")
     enforce("digits", max(len(top.lstrip("-")), len(bottom)), what)
-    return Rational(int(Decimal(top)), int(Decimal(bottom)))  # int(str) refuses more than 4,300 digits.
+    try:
+        return Rational(int(top), int(bottom))
+    except ValueError:  # Python converts at most 4,300 digits between int and str, but any number through Decimal.
+        return Rational(int(Decimal(top)), int(Decimal(bottom)))
 
 
 def spell(number: Rational) -> str:
     """The inverse of `rational`, in lowest terms."""
-    top, bottom = Decimal(int(number.numerator)), Decimal(int(number.denominator))
-    return f"{top}" if bottom == 1 else f"{top}/{bottom}"
+    try:
+        return str(number)
+    except ValueError:
+        return f"{Decimal(number.numerator)}/{Decimal(number.denominator)}".removesuffix("/1")
 
 
 def total(numbers: Iterable[Rational]) -> Rational:

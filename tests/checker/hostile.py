@@ -1,7 +1,7 @@
 """Small certificates that would make a careless checker hold or do far more than their size.
 
 Each is made from a count n and a number of digits. ``python -m tests.checker.hostile`` measures their refusals at full
-size, and those of files just past each limit.
+size, and those of files just past each limit. Arguments select rows by name.
 """
 
 import gzip
@@ -148,11 +148,13 @@ def _measure(*command):
     return subprocess.check_output([sys.executable, "-c", parent, *command], text=True).strip()
 
 
-def main():
+def main(wanted):
     solvency = os.path.join(os.path.dirname(sys.executable), "solvency")
     print(f"{'':26}{'proofs-check':26}{'without gmpy2':26}solvency")
     with tempfile.TemporaryDirectory() as folder:
         for name, suffix, text in _files():
+            if wanted and name not in wanted:
+                continue
             path = Path(folder, f"input{suffix}.gz")
             path.write_bytes(gzip.compress(text.encode(), 1))
             if suffix == ".csv":
@@ -164,4 +166,4 @@ def main():
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:])

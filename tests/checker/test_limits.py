@@ -2,10 +2,12 @@
 
 import gzip
 import json
+from fractions import Fraction
 
 import pytest
 
 from proofs_check import Unreadable, check, limits
+from proofs_check.rationals import rational, spell
 from proofs_check.reading import check_nesting, read
 from proofs_check.sizes import DEFAULTS
 from tests.checker.building import COIN, LINE, ZERO, certificate, curve, curves, flat, mean, model, value
@@ -90,6 +92,12 @@ def test_a_long_integer_must_be_in_quotes(tmp_path):
     path.write_text("9" * 5000)
     with pytest.raises(Unreadable, match="must be in quotes"):
         check(path)
+
+
+@pytest.mark.parametrize("text", ["-" + "7" * 5000, "1/1" + "0" * 5000])
+def test_long_fractions_are_spelled_without_gmpy2(text):
+    number = rational(text, "a number")
+    assert spell(Fraction(int(number.numerator), int(number.denominator))) == text
 
 
 def test_a_rational_of_10000_digits():

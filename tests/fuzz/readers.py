@@ -1,0 +1,116 @@
+"""What is fuzzed: for each reader, a function of a file's path, the errors that it may raise, and some good inputs."""
+
+import json
+from contextlib import suppress
+
+import exact
+import exact.games
+import proofs_check
+from exact import formats
+from exact.formats.policy import read_policy
+from exact.formats.queries import QueryTable
+from exact.formats.results import read_results
+from exact.formats.source import read_source
+from proofs_check.reading import read
+from tests.checker.building import STORED
+from tests.checker.truth import refuted
+
+RUNNING = exact.load("example:running")
+PARTS = ".tra", ".srew", ".trew", ".lab", ".sta"
+
+
+def certificate(path):
+    """Beyond not crashing: what is accepted must be true, where the model is small enough for the oracle."""
+    claim = proofs_check.check(path)
+    data = read(path)
+    if len(json.dumps(data["model"])) < 300 and claim.get("horizon", 1) < 6 and refuted(data):
+        raise AssertionError("a false claim was accepted")
+
+
+def model(format):
+    def load(path):
+        """Beyond not crashing: what is read must come back the same from every format that can hold it."""
+        formats._recognise(read_source(path))
+        loaded = exact.load(path, "2", format=format)
+        for kind in formats.WRITERS:
+            try:
+                text, _ = formats.spell(loaded, path, kind)
+            except exact.InputError:
+                continue
+            path.write_bytes(text.encode())
+            try:
+                same = exact.load(path, "2", format=kind) == loaded
+            except exact.InputError as error:
+                same = "exceeds the limit" in str(error)
+            if not same:
+                raise AssertionError(f"the model does not come back from {kind}")
+
+    return load
+
+
+def explicit(path):
+    """A .tra file and its companions, separated by null bytes."""
+    parts = dict(zip(PARTS, path.read_bytes().split(b"\0"), strict=False))
+    for suffix in PARTS:
+        path.with_suffix(suffix).unlink(missing_ok=True)
+        if suffix in parts:
+            path.with_suffix(suffix).write_bytes(parts[suffix])
+    exact.load(path.with_suffix(".tra"), "2", valuations=".sta" in parts)
+
+
+def queries(path):
+    """Rows that name a file are not followed, so the fuzzer opens nothing but its own input."""
+    table = QueryTable(path, None, {})
+    for record in table:
+        with suppress(exact.InputError):
+            if record["model"] == "example:running" and not record["policy"]:
+                table.query(record)
+
+
+def written(kind):
+    return formats.spell(RUNNING, "", kind)[0]
+
+
+DRN = """@type: DTMC
+@parameters
+
+@reward_models
+cost
+@nr_states
+2
+@model
+state 0 [1] init
+//[x=0]
+\taction 0 [2]
+\t\t0 : 0.5
+\t\t1 : 1/2
+state 1 [0] done
+\taction 0 [0]
+\t\t1 : 1
+"""
+TRA = [
+    '2 3 4\n0 0 0 0.5 a\n0 0 1 0.5 a\n0 1 1 1 b\n1 0 1 1\n\0# Reward structure: "r"\n2 1\n0 3\n\0'
+    '2 3 1\n0 0 1 -2\n\x000="init" 1="deadlock"\n0: 0\n\0(x,b)\n0:(0,true)\n1:(1,false)\n',
+    "dtmc\n0 0 0.5\n0 1 0.5\n1 1 1\n\x000 1\n\x000 1 2\n\0#DECLARATION\ninit\n#END\n0 init\n",
+    "2 3\n0 0 1/2\n0 1 1/2\n1 1 1\n\x002 1\n0 1\n",
+]
+SHEET = 'sep=;\r\nA title\r\nstate;action;next state;probability;reward\r\n"s 1";a;s 1;0,5;1\r\ns 1;a;t;50%;-1e2\r\n'
+GAME = {"a": {"player": "1", "moves": {"a": 1, "b": "5/2"}}, "b": {"player": 2, "moves": {"a": 0.5}}}
+RESULTS = "query,state,at,value,horizon\nW1,s0,,-2,\nwealth,s0,0.7,-2.0,\nvar,s0,30%,4,3\n"
+QUERIES = "model,query,state,at,tol,interest,discount_first\nexample:running,var,s0,0.3,1e-3,5%,yes\n"
+
+READERS = {
+    "certificate": (certificate, proofs_check.Rejected, [json.dumps(read(path)) for path in STORED]),
+    "csv": (model("csv"), exact.InputError, [written("csv"), written("csv").replace(",", "\t"), SHEET]),
+    "json": (model("json"), exact.InputError, [written("json"), json.dumps(read(STORED[0])), '[["s",1,"s",1.0,2e1]]']),
+    "drn": (model("drn"), exact.InputError, [written("drn"), DRN]),
+    "tra": (explicit, exact.InputError, TRA),
+    "game": (exact.games.load, exact.InputError, [json.dumps({"discount": "sqrt(1/2)", "states": GAME}, indent=1)]),
+    "policy": (
+        lambda path: read_policy(path, RUNNING),
+        exact.InputError,
+        ["state,action,probability\ns0,work,1/2\ns0,invest,0.5\n"],
+    ),
+    "results": (lambda path: read_results(path, RUNNING, False, None), exact.InputError, [RESULTS]),
+    "queries": (queries, exact.InputError, [QUERIES]),
+}
