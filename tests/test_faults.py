@@ -177,12 +177,14 @@ def test_gains_of_10000_digits_from_the_file_to_the_checker(old, gain):
     assert bare.returncode == 0
 
 
-@pytest.mark.parametrize("budget", [["--time-limit", "1"], ["--memory", "8"]], ids=["time", "memory"])
-def test_a_hopeless_query_ends_with_a_true_enclosure(old, capsys, budget):
+@pytest.mark.parametrize(
+    ("interest", "budget"), [("1.000001", ["--time-limit", "1"]), ("1.5", ["--memory", "8"])], ids=["time", "memory"]
+)
+def test_a_hopeless_query_ends_with_a_true_enclosure(old, capsys, interest, budget):
     """The fair coin's return is symmetric and has no atom, so its median is 0."""
     path = old.with_name("m.csv")
     path.write_text(f"{HEADER}s,a,s,1/2,1\ns,a,s,1/2,-1\n")
-    query = ["wealth", str(path), "--interest", "1.000001", "--prob", "1/2", "--tol", "1e-30", "--json"]
+    query = ["wealth", str(path), "--interest", interest, "--prob", "1/2", "--tol", "1e-30", "--json"]
     assert main([*query, *budget, "--certificate", str(old)]) == 3
     answer, claim = json.loads(capsys.readouterr().out), proofs_check.check(old)
     assert (answer["lower"], answer["upper"], answer["converged"]) == (claim["lower"], claim["upper"], False)

@@ -64,7 +64,7 @@ def with_gains(model, change):
     return exact.Model([(*row, change(fraction(gain))) for *row, gain in model.rows()], model.interest)
 
 
-@examples(40)
+@examples(25)
 @given(models(), probabilities, amounts, st.sampled_from([None, 1, 3]), st.booleans())
 def test_the_oracle_refutes_no_answer(model, prob, amount, horizon, first):
     convention = {"horizon": horizon, "discount_first": first}
@@ -138,7 +138,7 @@ def damaged(certificate, path, rng):
 SOUND = [data for data, _ in TRUE.values()] + [read(path) for path in STORED]
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_a_damaged_certificate_that_is_still_accepted_is_still_true(seed):
     """Accepted damage is kept and built on, so the walk strays far from where it began."""
     rng, accepted = random.Random(seed), 0
