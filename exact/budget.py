@@ -59,3 +59,21 @@ class Budget:
     def insist(self) -> None:
         if self.spent():
             raise OutOfBudget(f"No answer yet: {self.reason()}.")
+
+
+class Allowance(Budget):
+    """For one part of a larger job. It ends after its own seconds, or with the whole budget."""
+
+    def __init__(self, whole: Budget, seconds: Number | None, label: str) -> None:
+        super().__init__(seconds, memory=whole.memory, progress=lambda text: whole.progress(f"{label}: {text}"))
+        self._whole = whole
+
+    @property
+    def stopped(self) -> bool:
+        return super().stopped or self._whole.stopped
+
+    def remaining(self) -> float:
+        return min(super().remaining(), self._whole.remaining())
+
+    def reason(self) -> str:
+        return self._whole.reason() if self._whole.stopped else super().reason()

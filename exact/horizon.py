@@ -4,17 +4,9 @@ from typing import NamedTuple
 
 from gmpy2 import mpq
 
-from .errors import InputError, enforce
+from .errors import enforce
 from .fixed_points.bounds import Vectors
 from .model import Model, Outcome
-from .numbers import Number, rational
-
-
-def steps(horizon: Number) -> int:
-    number = rational(horizon, "The horizon")
-    if number < 1 or number.denominator != 1:
-        raise InputError(f"The horizon counts rewards, so it must be a positive integer, not {number}.")
-    return int(number)
 
 
 def layered(model: Model, horizon: int) -> Model:

@@ -9,9 +9,9 @@ from .certificate import Json, certify
 from .curves.goals import Goal, ValueGoal, WealthGoal
 from .errors import InputError, show
 from .fixed_points.bounds import Vectors, solve_bounds
-from .horizon import Tail, layered, steps
+from .horizon import Tail, layered
 from .model import Model
-from .numbers import Number, magnitude, plain, positive, rational
+from .numbers import Number, magnitude, plain, positive, rational, whole
 from .policy import Policy, under_policy
 from .results import Bounds, Result
 
@@ -260,7 +260,9 @@ def _choose(method: str, *methods: str) -> None:
 
 def _convention(model: Model, claim: Json, horizon: Number | None, discount_first: bool) -> tuple[mpq, Json]:
     """The factor from wealth to return, and the claim with its convention spelled out."""
-    claim = claim | {"discount_first": bool(discount_first)} | ({} if horizon is None else {"horizon": steps(horizon)})
+    claim = claim | {"discount_first": bool(discount_first)}
+    if horizon is not None:
+        claim["horizon"] = whole(horizon, "The horizon")
     return mpq(1) if discount_first else model.interest, claim
 
 

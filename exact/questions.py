@@ -12,7 +12,6 @@ from .budget import Budget
 from .certificate import Certificate, Json
 from .errors import InputError, show
 from .expectation import mean
-from .horizon import steps
 from .model import Model
 from .numbers import brief, rational
 from .policy import Policy
@@ -54,8 +53,8 @@ class Question(NamedTuple):
             if model.initial is None and len(model.states) > 1:
                 raise InputError("the state is empty, and the model names no initial one.")
             state = None
-        elif str(state) not in model.actions and (whole := re.fullmatch(r"(-?[0-9]+)\.0+", str(state))):
-            state = whole[1]  # One empty cell makes pandas turn a column of integers into floats.
+        elif str(state) not in model.actions and (padded := re.fullmatch(r"(-?[0-9]+)\.0+", str(state))):
+            state = padded[1]  # One empty cell makes pandas turn a column of integers into floats.
         if name in ARGUMENTS and blank(at):
             raise InputError(f"a {name} query needs {_AT[name]} in the column at.")
         if name not in ARGUMENTS and not blank(at):
@@ -66,7 +65,7 @@ class Question(NamedTuple):
             name,
             model.state(state),
             rational(at, _AT[name]) if name in ARGUMENTS else None,
-            None if blank(horizon) else steps(horizon),
+            None if blank(horizon) else whole(horizon, "The horizon"),
             bool(discount_first) and name in RETURNS,
         )
         if not question.in_range:

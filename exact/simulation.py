@@ -23,10 +23,10 @@ from .certificate import Certificate, Json
 from .display import about, html_block, text_table
 from .errors import InputError, show
 from .model import Model
-from .numbers import Number, brief, ceil, decimal, plain, rational, sketch
+from .numbers import Number, brief, ceil, decimal, plain, rational, sketch, whole
 from .queries import bounds
 from .results import Bounds
-from .strategy import Rule, Strategy, whole
+from .strategy import Rule, Strategy
 
 __all__ = ["Path", "Simulation", "simulate"]
 

@@ -17,7 +17,7 @@ from .errors import InputError, enforce, show
 from .files import write_file
 from .formats.table import format_table
 from .model import Model, as_name
-from .numbers import Number, brief, rational
+from .numbers import Number, rational, whole
 from .policy import under_policy
 
 Thresholds = tuple[list[mpq], list[str]]  # Action i holds from wealth i - 1 on; action 0 holds below them all.
@@ -232,10 +232,3 @@ def _first_hope(curve: Curve) -> int:
     """The first piece that is positive or rises, or else the last."""
     hopeful = (i for i, pair in enumerate(zip(curve.heights, curve.slopes, strict=True)) if max(pair) > 0)
     return next(hopeful, len(curve.starts))
-
-
-def whole(value: Number, what: str, least: int) -> int:
-    number = rational(value, what)
-    if number.denominator != 1 or number < least:
-        raise InputError(f"{what} must be a whole number, {least} or more, but is {brief(number)}.")
-    return int(number)

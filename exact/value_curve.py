@@ -23,11 +23,11 @@ from .errors import InputError, show
 from .files import write_file
 from .formats.table import format_table
 from .model import Model
-from .numbers import Number, brief, ceil, decimal, describe, floor, magnitude, positive, rational
+from .numbers import Number, brief, ceil, decimal, describe, floor, magnitude, positive, rational, whole
 from .policy import Policy
 from .queries import Part, Subject
 from .results import provenance
-from .strategy import Strategy, whole
+from .strategy import Strategy
 
 __all__ = ["Enclosure", "ValueCurve", "curve"]
 

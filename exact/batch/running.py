@@ -13,8 +13,7 @@ from gmpy2 import mpq
 
 from proofs_check import Rejected
 
-from ..allowance import Allowance
-from ..budget import Budget, OutOfBudget
+from ..budget import Allowance, Budget, OutOfBudget
 from ..certificate import Certificate
 from ..errors import InputError, show
 from ..formats.queries import QueryTable

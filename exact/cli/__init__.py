@@ -51,7 +51,8 @@ class _Commands(click.Group):
 def solvency() -> None:
     """Certified minimum wealth and value-at-risk for Markov decision processes with interest.
 
-    Wealth moves as x' = interest * x + gain. MODEL is a file, or example:running or example:market.
+    Wealth moves as x' = interest * x + gain. MODEL is a file, or example:running, example:market or
+    example:retirement.
 
     \b
     Exit codes: 0 proved as asked; 1 rejected or refuted; 2 bad input; 3 true, but wider than asked.

@@ -8,8 +8,9 @@ from .. import crosscheck
 from ..certificate import Certificate
 from ..crosscheck import verdicts, window
 from ..crosscheck.comparison import tolerances
+from ..display import text_table
 from ..formats.table import write_table
-from .output import PROVED, REJECTED, UNDECIDED, columns, rate
+from .output import PROVED, REJECTED, UNDECIDED, rate
 from .run import Run, query_command
 from .spare import check_spare
 
@@ -63,7 +64,7 @@ def compare(
     table: list[tuple[str, ...]] = [verdicts.HEADER, *map(verdicts.cells, found.rows)]
     if len(files) > 1 and any(saved):
         table = [(*cells, name or "") for cells, name in zip(table, ["certificate", *saved], strict=True)]
-    lines = [columns(table), *verdicts.summary(found), rate(model)]
+    lines = [text_table(table[0], table[1:]), *verdicts.summary(found), rate(model)]
     lines += ["The verdicts hold under the given policy."] if policy is not None else []
     try:
         for certificate, name in files.items():

@@ -4,11 +4,12 @@ import click
 
 from .. import value_curve
 from ..certificate import Json
+from ..display import text_table
 from ..errors import InputError, show
 from ..report import plots_curve
 from ..value_curve import ARGUMENTS, SUMMARY_POINTS, ValueCurve, spelled
 from .out_file import OutFile
-from .output import PROVED, UNDECIDED, columns, rate
+from .output import PROVED, UNDECIDED, rate
 from .queries import first_option, model_argument, state_option
 from .run import Run, query_command
 
@@ -59,7 +60,7 @@ def curve(
         lines.append("The answer holds under the given policy.")
     if not target:
         rows = found.table(of, points or PRINTED_POINTS[of], discount_first=discount_first)
-        table = columns([(ARGUMENTS[of], "lower", "upper"), *map(spelled, rows)])
+        table = text_table((ARGUMENTS[of], "lower", "upper"), map(spelled, rows))
         lines[:0] = [table, f"Each row encloses {MEANING[of].format(show(found.state))}."]
     try:
         if target and target.is_picture:

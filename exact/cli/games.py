@@ -5,12 +5,13 @@ import os
 import click
 
 from .. import formats, games, qualitative
+from ..display import text_table
 from ..errors import InputError, show
 from ..files import check_writable
 from ..games.solving import METHODS
 from ..model import Model
 from ..numbers import plain
-from .output import columns, rate
+from .output import rate
 from .queries import model_argument, state_option
 from .run import Run, command, query_command
 
@@ -81,7 +82,7 @@ def sure(run: Run, path: str, state: str | None, wealth: str) -> None:
         found = qualitative.sure(model, state, wealth, policy=policy, time_limit=budget)
     if found.answer:
         meaning = "These actions stay solvent whatever their outcomes."
-        table = columns([("state", "action"), *((show(s), show(a)) for s, a in found.strategy.items())])
+        table = text_table(("state", "action"), ((show(s), show(a)) for s, a in found.strategy.items()))
     else:
         meaning = "Whatever the actions, these outcomes lead to bankruptcy."
         rows = [
@@ -89,7 +90,7 @@ def sure(run: Run, path: str, state: str | None, wealth: str) -> None:
             for s, replies in found.opponent.items()
             for action, (target, gain) in replies.items()
         ]
-        table = columns([("state", "action", "next state", "gain"), *rows])
+        table = text_table(("state", "action", "next state", "gain"), rows)
     lines = [f"{found}. {meaning}", table, rate(model)]
     lines += [] if policy is None else ["The answer holds under the given policy."]
     run.finish(found.to_json(), "\n".join(lines), found.certificate)
@@ -101,13 +102,13 @@ def _values(game: games.Game, found: games.Solution) -> str:
         within = "in [{}, {}]".format(*value.decimals()) if value.b or "/" in str(value) else ""
         rows.append((show(state), str(game.player[state]), show(found.move[state]), str(value), within))
     legend = f"Player 1 maximises and player 2 minimises. Discount {game.discount}; the first reward is discounted too."
-    return f"{columns(rows)}\n{legend}"
+    return f"{text_table(rows[0], rows[1:])}\n{legend}"
 
 
 def _mean_payoffs(game: games.Game, found: games.MeanPayoff) -> str:
     rows = [(show(s), str(game.player[s]), show(found.move[s]), plain(value)) for s, value in found.value.items()]
     lines = [
-        columns([("state", "player", "move", "mean payoff"), *rows]),
+        text_table(("state", "player", "move", "mean payoff"), rows),
         "Player 1 maximises and player 2 minimises.",
         f"Found through the game with discount {found.discounted.discount},"
         f" as a solvency MDP with interest factor {plain(found.model.interest)}.",

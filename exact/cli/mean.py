@@ -4,10 +4,11 @@ import click
 from gmpy2 import mpq
 
 from .. import expectation
+from ..display import text_table
 from ..errors import show
 from ..formats.table import write_table
 from ..numbers import decimal, magnitude, plain
-from .output import columns, rate
+from .output import rate
 from .run import Run, query_command
 from .spare import check_spare
 
@@ -27,7 +28,7 @@ def mean(run: Run, path: str, save_policy: str | None) -> None:
     with run.working() as budget:
         found = expectation.mean(model, policy=policy, time_limit=budget)
     rows = [(show(state), show(action), *_spell(found.mean[state])) for state, action in found.action.items()]
-    lines = [columns([("state", "action", "mean", "exactly" if any(row[3] for row in rows) else ""), *rows])]
+    lines = [text_table(("state", "action", "mean", "exactly" if any(row[3] for row in rows) else ""), rows)]
     if any(row[2].startswith("[") and not row[3] for row in rows):
         lines.append("Each mean is known exactly. Long ones are rounded outward here, and --json has every digit.")
     lines.append(f"{rate(model)} The first reward is undiscounted.")

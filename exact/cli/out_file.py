@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-import os
 import warnings
 from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
 from ..errors import InputError, show
-from ..files import check_writable
 from ..report import canvas
 from .run import Run
+from .spare import check_spare
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -28,9 +27,7 @@ class OutFile(NamedTuple):
         endings = (".csv", ".csv.gz") * tables + canvas.ENDINGS
         if not path.lower().endswith(endings):
             raise InputError(f"Cannot write {show(path)}: its name must end in one of {', '.join(endings)}.")
-        if os.path.realpath(path) in (os.path.realpath(other) for other in others if other):
-            raise InputError(f"Cannot write {show(path)}: the command also uses that file for something else.")
-        check_writable(path)
+        check_spare(path, *others)
         if is_picture := path.lower().endswith(canvas.ENDINGS):
             canvas.require()
         return cls(path, is_picture)

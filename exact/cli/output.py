@@ -3,7 +3,6 @@
 import json
 import os
 import sys
-from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
 import click
@@ -38,13 +37,6 @@ def printable(text: str) -> str:
     if text.replace("\n", "").isprintable():
         return text
     return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text)
-
-
-def columns(rows: Iterable[Sequence[str]]) -> str:
-    """Aligned plain text. Nothing is wrapped or cut, so every digit survives a pipe."""
-    table = list(rows)
-    widths = [min(40, max(map(len, column))) for column in zip(*table, strict=True)]
-    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in table)
 
 
 def rate(model: Model) -> str:

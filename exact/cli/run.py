@@ -1,11 +1,10 @@
 """What commands share: the common options, the budget, progress, Ctrl-C and the saving of certificates."""
 
-import os
 import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 import click
@@ -15,12 +14,13 @@ from proofs_check.sizes import DEFAULTS
 
 from ..budget import DEFAULT_MEMORY, Budget
 from ..certificate import Certificate, Json
-from ..errors import InputError, show
+from ..errors import InputError
 from ..files import check_writable
 from ..model import Model
 from ..policy import Policy
 from . import model_options
 from .output import complain, say, say_json
+from .spare import check_spare
 
 OPTION_GROUPS = {
     "model": model_options.OPTIONS,
@@ -59,14 +59,8 @@ class Run:
         if options.get("certificate"):
             check_writable(options["certificate"])
 
-    def protect(self, path: str, role: str) -> None:
-        """Refuse to save the certificate over a file that the command reads."""
-        with suppress(OSError):
-            if os.path.samefile(path, self.options.get("certificate") or ""):
-                raise InputError(f"{show(path)} is the {role}, so the certificate needs another name.")
-
     def model(self, path: str) -> Model:
-        self.protect(path, "model")
+        check_spare(self.options.get("certificate") or None, path)
         model = model_options.read_model(path, {o.name: self.options[o.name] for o in model_options.OPTIONS if o.name})
         self.warn(*model.notes)
         return model
@@ -76,8 +70,10 @@ class Run:
             return None
         from ..formats.policy import read_policy
 
-        self.protect(self.options["policy"], "policy")
-        return read_policy(self.options["policy"], model, strict=self.options["strict"])
+        check_spare(self.options.get("certificate") or None, self.options["policy"])
+        return read_policy(
+            self.options["policy"], model, strict=self.options["strict"], encoding=self.options["encoding"]
+        )
 
     def warn(self, *notes: str) -> None:
         for note in notes:

@@ -7,8 +7,7 @@ from typing import Any
 
 from gmpy2 import mpq
 
-from ..allowance import Allowance
-from ..budget import Budget
+from ..budget import Allowance, Budget
 from ..errors import InputError
 from ..formats.results import Entry, read_results, results_from_rows
 from ..model import Model

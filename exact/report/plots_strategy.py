@@ -7,9 +7,10 @@ from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
+from ..numbers import whole
 from ..queries import bounds
 from ..simulation import Simulation, as_strategy
-from ..strategy import Rule, Strategy, whole
+from ..strategy import Rule, Strategy
 from . import canvas
 from .canvas import BLUE, DARK, GREEN, GREY, LITERAL, ORANGE, PINK, RED, SKY, YELLOW, label, near
 

@@ -84,7 +84,7 @@ def test_repairs_are_warned_of_noted_and_refused_when_strict(run, tmp_path):
         ("bounds absent.csv --interest 2", "absent.csv"),
         ("bounds example:absent", "running"),
         ("bounds example:running --certificate absent/w.json", "folder does not exist"),
-        ("bounds coin.csv --interest 2 --certificate coin.csv", "is the model"),
+        ("bounds coin.csv --interest 2 --certificate coin.csv", "also uses that file"),
         ("bounds example:running --limit size=3", "--limit takes"),
         ("wealth example:running", "--prob"),
         ("welth example:running", "welth"),
