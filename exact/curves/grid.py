@@ -159,10 +159,9 @@ class Grid:
         loss += np.where((low == 0) | (high == 0), gap / self.horizon, 0)
         width = np.where(self.is_cell, np.roll(self.lower.knots, -1) - self.lower.knots, 0)
         score = np.where((width >= 2 * MOST_PARTS) & (gap > 0), visits * loss, 0)
-        # The score should explain the gap, which is scaled to 1. If it does not, the gap is due to the lattice.
+        # The score should explain the gap, which is scaled to 1. If not, the lattice or too few sweeps are to blame.
         parts = _parts(score, gain, min(most_cells, self.most_cells) - self.cells) if score.sum() > 1e-3 else None
-        if parts is not None:
-            self._split(parts, width, visits)
+        self._split(np.ones_like(width) if parts is None else parts, width, visits)  # This also renews the weights.
         return parts is not None
 
     def _visits(self, foci: list[Focus], gap: np.ndarray, budget: Budget) -> np.ndarray:

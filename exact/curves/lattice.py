@@ -80,7 +80,7 @@ class LatticeCurve:
         )
 
     def deficit(self) -> mpq:
-        """The area between the curve and the step from 0 to 1 at wealth 0, counted positive where the step is higher."""
+        """The integral of (the step from 0 to 1 at wealth 0) - (the curve)."""
         twice = sum(
             ((self.heights[i] << (self.slope_bits + 1)) + self.slopes[i] * (b - a)) * (b - a)
             for i, (a, b) in enumerate(pairwise(self.starts), 1)

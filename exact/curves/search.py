@@ -1,4 +1,4 @@
-"""One proof for a list of goals: the kernel proposes curves, exact steps repair them, and cells are split until done."""
+"""One proof for a list of goals: the kernel proposes curves, exact steps repair them, and cells are split."""
 
 from __future__ import annotations
 
@@ -27,8 +27,8 @@ if TYPE_CHECKING:
 
 FIRST_EFFORT = 2_000  # Outcomes read before the kernel is loaded. It answers the smallest questions.
 LAST_EFFORT = 60_000  # Outcomes read in the hope of an exact answer, once the tolerance is met.
-MOST_EFFORT = 480_000  # That effort doubles up to this, while one jump makes up much of the enclosure.
 CHEAP_EVENTS = 60_000  # While the curves are this small, they are refined beyond the tolerance in the same hope.
+BONUS_ROUNDS = 8
 MOST_GAIN = 20.0
 BYTES_PER_CELL = 1_800  # Most of it is the certificate, and the checker's copy of it.
 SECONDS_PER_EVENT, SECONDS_PER_CELL = 0.6e-6, 6e-6  # What a check costs, so that a time limit can leave room for it.
@@ -61,12 +61,18 @@ class _Search:
     def __init__(self, model: Model, vectors: Vectors, goals: list[Goal], budget: Budget) -> None:
         self.model, self.vectors, self.goals, self.budget = model, vectors, goals, budget
         self.ties = Ties(model, vectors)
-        self.memory_cells = max(budget.memory - 300 * 2**20, budget.memory // 4) // (
-            BYTES_PER_CELL + 60 * sum(map(len, model.actions.values())) // len(model.states)
-        )
+        # The checker merges the cells of all the outcomes of one action at once, and the kernel keeps a row per action.
+        widest = max(len(outcomes) for table in model.actions.values() for outcomes in table.values())
+        per_cell = BYTES_PER_CELL + (300 * widest + 60 * sum(map(len, model.actions.values()))) // len(model.states)
+        self.memory_cells = max(budget.memory - 300 * 2**20, budget.memory // 4) // per_cell
         self.most_cells = min(self.memory_cells, limit("pieces") // 2 - 100 * len(model.states))
         self.best: Unfolding | None = None
-        self.best_score = (0.0, 0)
+        self.best_score = (math.inf, 0)
+
+    @property
+    def satisfied(self) -> bool:
+        """Whether some proof so far has met all goals. A later round starts its exact steps anew, and may not."""
+        return self.best_score[0] == 0
 
     def unfolding(self, band: Band) -> Unfolding:
         known = Unfolding(self.model, self.vectors, self.ties, band, self.budget)
@@ -82,15 +88,19 @@ class _Search:
             self.budget.progress("loading the kernel; its first use compiles it")
             from .grid import Grid, fits_lattice
 
+            grid = None
             if fits_lattice(self.model, self.vectors):
-                known = self.refine(Grid(self.model, self.vectors, self.ties, self.most_cells))
-            self.finish(known)
+                grid = Grid(self.model, self.vectors, self.ties, self.most_cells)
+                known = self.refine(grid, CHEAP_EVENTS)
+            if self.finish(known, LAST_EFFORT):  # One jump makes up much of an enclosure, so try harder once.
+                known = known if grid is None else self.refine(grid, 5 * CHEAP_EVENTS)
+                self.finish(known, 4 * LAST_EFFORT)
         reason = self.budget.reason() if self.budget.spent(2 * known.reserve + 1) else self.obstacle(known)
         return self.conclude(self.best or known, reason)
 
-    def refine(self, grid: Grid) -> Unfolding:
+    def refine(self, grid: Grid, cheap_events: int) -> Unfolding:
         """Rounds of sweeps, exact repair and splitting, until the goals are met or no further round fits."""
-        gain, before, stalls = 5.0, math.inf, 0
+        gain, before, stalls, bonus, split = 5.0, math.inf, 0, 0, True
         while True:
             started = time.monotonic()
             reserve = SECONDS_PER_EVENT * grid.events + SECONDS_PER_CELL * grid.cells
@@ -106,26 +116,31 @@ class _Search:
             self.remember(known)
             self.report(f"{grid.cells:,} cells")
 
-            foci = [self.focus(goal) for goal in self.open_goals() if not goal.met or grid.events < CHEAP_EVENTS]
+            bonus += self.satisfied
+            cheap = grid.events < cheap_events and bonus <= BONUS_ROUNDS
+            foci = [self.focus(goal) for goal in self.open_goals() if cheap or not goal.met]
             affordable = min(self.budget.remaining() / (reserve + 1.5 * (time.monotonic() - started)), 1e6)
-            if not foci or affordable < 1.2 or grid.cells > 0.9 * self.most_cells:
+            if not foci or (self.satisfied and not cheap) or affordable < 1.2 or grid.cells > 0.9 * self.most_cells:
                 return known
             gain = _next_gain(max(focus.excess for focus in foci), math.log(max(achieved, 1)) / math.log(gain))
-            if not grid.refine(foci, gain, self.budget, int(affordable * grid.cells)):
+            only_swept, split = not split, grid.refine(foci, gain, self.budget, int(affordable * grid.cells))
+            if only_swept and not split and achieved < 1.1:
                 return known
 
-    def finish(self, known: Unfolding) -> None:
-        """With the kernel at its end, exact unfolding goes on alone. It reaches any tolerance, given time."""
-        effort = LAST_EFFORT
-        while self.open_goals() and not (known.full or self.budget.spent(known.reserve)):
-            promising = self.settle(known, effort) and effort < MOST_EFFORT
+    def finish(self, known: Unfolding, effort: int) -> bool:
+        """With the kernel at its end, exact unfolding goes on alone. It reaches any tolerance, given time.
+
+        Returns whether the goals are met, and more effort is likely to make one exact.
+        """
+        # Effort is not even spent once the numbers reach the limit on digits, so the doubling needs an end.
+        while self.open_goals() and not (known.full or self.budget.spent(known.reserve)) and effort < 2**60:
+            promising = self.settle(known, effort)
             self.remember(known)
             self.report("unfolding exactly")
-            if not promising and all(goal.met or isinstance(goal, AreaGoal) for goal in self.goals):
-                return
+            if self.satisfied or all(goal.met or isinstance(goal, AreaGoal) for goal in self.goals):
+                return promising
             effort *= 2
-            if effort > 2**60:  # The numbers have reached the limit on digits, so more effort is not even spent.
-                return
+        return False
 
     def open_goals(self) -> list[Goal]:
         """The goals that are not met, and those that a jump may still make exact."""
@@ -136,9 +151,12 @@ class _Search:
         return plain and goal.enough is None and goal.lower < goal.upper and bool(self.ties.jumping)
 
     def settle(self, known: Unfolding, effort: int) -> bool:
-        """Share the effort among the open goals."""
-        goals = self.open_goals()
-        return sum(settle(goal, known, max(effort // len(goals), 300)) for goal in goals) > 0
+        """Share the effort among the widest open goals. True if more effort is likely to make one exact."""
+        goals = sorted(self.open_goals(), key=_excess, reverse=True)[: max(1, effort // 300)]
+        promising = [settle(goal, known, effort // len(goals)) for goal in goals]
+        for goal in self.goals if len(self.goals) > 1 else ():
+            read(goal, known)
+        return any(promising)
 
     def remember(self, known: Unfolding) -> None:
         """Keep the best proof. Of those that meet the goals that is the first, unless a later one is more exact."""
@@ -146,7 +164,7 @@ class _Search:
             max(0.0 if goal.met else _excess(goal) for goal in self.goals),
             sum(g.lower < g.upper for g in self.goals),
         )
-        if self.best is None or score < self.best_score or (score[0] and score == self.best_score):
+        if score < self.best_score or (score[0] and score == self.best_score):
             self.best, self.best_score = known, score
 
     def focus(self, goal: Goal) -> Focus:

@@ -65,7 +65,7 @@ def _settle_wealth(goal: WealthGoal, known: Unfolding, effort: int) -> bool:
     while goal.lower < goal.upper and not known.exhausted and not (goal.enough and goal.met):
         sharp_end = goal.upper not in tried and known.lower.crossing(goal.state, goal.prob).sharp
         jump, share = (goal.upper, 0.0) if sharp_end else _likeliest_jump(goal, known, tried, effort // 8)
-        if jump is None or (goal.met and not sharp_end and share < 0.01):
+        if jump is None or (goal.met and not sharp_end and share < 0.003):
             if goal.met:
                 break
         else:
@@ -97,6 +97,7 @@ def _likeliest_jump(goal: WealthGoal, known: Unfolding, tried: set[mpq], effort:
     closed_left, open_right = goal.lower not in tried, goal.upper in tried
     beam = max(2, effort * len(model.states) // (30 * model.size))
     weights: defaultdict[mpq, float] = defaultdict(float)
+    sizes: defaultdict[mpq, float] = defaultdict(float)  # What the jumps are at least; `weights` is at most.
     stop, growth = known.effort - effort, mpq(1)
     level = [((goal.state, goal.lower), 1.0)] if jumping else []  # Where the lower end has got to, and how likely.
     while level and known.effort > stop and not known.exhausted:
@@ -109,6 +110,7 @@ def _likeliest_jump(goal: WealthGoal, known: Unfolding, tried: set[mpq], effort:
                 jump = goal.lower + (end - begin) / growth
                 if jump not in tried:
                     weights[jump] += chance * float(1 - known.lower.read(state, end, from_left=True).height)
+                    sizes[jump] += chance * float(1 - known.upper.read(state, end - width / 1000).height)
                     continue
             if width > 4 * (W1[state] - L[state]):
                 continue
@@ -129,4 +131,4 @@ def _likeliest_jump(goal: WealthGoal, known: Unfolding, tried: set[mpq], effort:
     rise = known.upper.read(goal.state, goal.upper, open_right).height
     rise -= known.lower.read(goal.state, goal.lower, closed_left).height
     jump = max(weights, key=weights.__getitem__)
-    return jump, weights[jump] / max(float(rise), 1e-300)
+    return jump, sizes[jump] / max(float(rise), 1e-300)

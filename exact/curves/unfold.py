@@ -116,7 +116,7 @@ class Unfolding:
             steps = [side.read(target, grown + gain, from_left) for target, _, gain in outcomes]
             height = sum(o.probability * step.height for o, step in zip(outcomes, steps, strict=True))
             found.append(Option(height, place, action, steps))
-            self.effort -= len(outcomes) * (1 + _bits(grown) // 4000)
+            self.effort -= (1 + len(outcomes)) * (1 + _bits(grown) // 1000)
         return found
 
     def _back_up_lower(self, place: Place, from_left: bool) -> None:

@@ -79,7 +79,7 @@ def _float_policy(options: dict[int, list[Option]]) -> dict[int, int]:
 
 
 def solve(equations: dict[int, Option]) -> dict[int, mpq]:
-    """Solve v(i) = constant + sum of coefficient * v(j). Chains and cycles are eliminated; flint gets the dense rest."""
+    """Solve v(i) = constant + sum of coefficient * v(j). Sparse parts are eliminated, and flint gets the rest."""
     constant = {i: equation.constant for i, equation in equations.items()}
     row = {i: dict(equation.coefficients) for i, equation in equations.items()}
     readers: dict[int, set[int]] = {i: set() for i in row}
