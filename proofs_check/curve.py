@@ -50,7 +50,7 @@ class Curve:
         self.jumps = [height - limit for height, limit in zip(self.heights[1:], self.limits, strict=True)]
         self.bends = [after - before for before, after in pairwise(self.slopes)]
 
-    def piece(self, wealth: Rational, from_left: bool = False) -> int:
+    def piece(self, wealth: Rational, from_left: bool) -> int:
         position = (wealth - self.origin) / self.step
         return (bisect_left if from_left else bisect_right)(self.starts, position)
 

@@ -9,6 +9,7 @@ from fractions import Fraction
 import pytest
 
 import proofs_check
+from proofs_check.model import model_hash
 from tests.checker.building import (
     AROUND,
     CHAIN,
@@ -149,6 +150,12 @@ TRUE = {
         certificate(COIN, threshold(0, "1/2", "1/2", horizon=1), ONE_STEP),
         f"{TWO}The best probability that {RETURN('the first 1', 'undiscounted')} is at least 0 is exactly 1/2.",
     ),
+    "layers of curves": (
+        certificate(
+            GAIN, var(0, 1, 1, horizon=1), curves(**{"0:s": (step("-1/2", "stay"), step("-1/2")), "end": REST})
+        ),
+        f"{TWO}The best value-at-risk at risk 0 of {RETURN('the first 1', 'undiscounted')} is exactly 1.",
+    ),
     "two layers": (
         certificate(GAIN, var(0, "3/2", "3/2", horizon=2), TWO_STEPS),
         f"{TWO}The best value-at-risk at risk 0 of {RETURN('the first 2', 'undiscounted')} is exactly 3/2.",
@@ -236,6 +243,29 @@ def test_no_part_is_ignored(name):
             proofs_check.check(changed(data, path, GONE))
 
 
+@pytest.mark.parametrize(("player", "best", "worse"), [("1", "1 0 q", "1/2 0 p"), ("2", "1/2 0 p", "1 0 q")])
+def test_discounted_worths_are_ordered_as_real_numbers(player, best, worse):
+    """Moving to p is worth [1/2, 0], and moving to q is worth [0, 2], which is 1."""
+    states = {"a": (player, {"p": 0, "q": 0}), "p": ("1", {"p": 1}), "q": ("1", {"q": 2})}
+    true, false = (game("1/4", states, a=row, p="0 2 p", q="2 0 q") for row in (best, worse))
+    assert (refuted(true), refuted(false)) == (False, True)
+    proofs_check.check(true)
+    with pytest.raises(proofs_check.Rejected, match=f"value of a is claimed to be {worse.split()[0]}, but"):
+        proofs_check.check(false)
+
+
+@pytest.mark.parametrize("moves", [{"a": 0, "b": 1}, {"b": 1, "a": 0}])
+def test_mean_payoffs_do_not_depend_on_the_order_of_moves(moves):
+    proofs_check.check(game(None, FORK | {"a": ("1", moves)}, a="1 7 b", b="1 7 b"))
+    with pytest.raises(proofs_check.Rejected, match="be 0 with bias 5, but its equation gives 1 with bias 7"):
+        proofs_check.check(game(None, FORK | {"a": ("1", moves)}, a="0 5 a", b="1 7 b"))
+
+
+def test_a_rejection_shows_both_sides():
+    with pytest.raises(proofs_check.Rejected, match="the lower curve is 1, above the expectation 1/2 one step later"):
+        proofs_check.check(certificate(COIN, value(0, 1, 1), curves(s=(step(0, "toss"), step(-1)))))
+
+
 def test_an_integer_too_long_to_print_is_rejected_like_any_other():
     with pytest.raises(proofs_check.Rejected, match="the format is a int"):
         proofs_check.check({"format": 10**5000})
@@ -261,6 +291,10 @@ def test_the_hash_merges_sorts_reduces_and_escapes():
     claim = proofs_check.check(certificate({"interest": "4/2", "outcomes": rows}, mean("3/2", name)))
     row = r'["s","\u00e9\"\n\u007f\ud83d\ude00","s","1/2","{}"]'.format
     assert claim.model_hash == sha256(f'["2",[{row("-1/2")},{row(2)}]]')
+
+
+def test_the_hash_of_a_model_with_no_interest():
+    assert model_hash(None, []) == sha256("[null,[]]")
 
 
 @pytest.mark.parametrize(("name", "beta"), [("game", '"1/2"'), ("mean payoff", "null")])

@@ -76,16 +76,19 @@ def test_a_limit_is_an_option(capsys):
 def test_wrong_options(options, capsys):
     with pytest.raises(SystemExit, match="2"):
         command.main(options.split())
-    assert "usage: proofs-check [-h] [--limit NAME=N] CERT" in capsys.readouterr().err
+    message = capsys.readouterr().err
+    assert "usage: proofs-check [-h] [--limit NAME=N] CERT" in message
+    assert not options or "NAME one of digits, nesting, bytes" in message
 
 
 @pytest.mark.parametrize(("fault", "code"), [(KeyboardInterrupt, 130), (MemoryError, 2)])
-def test_a_check_that_cannot_end_accepts_nothing(monkeypatch, fault, code):
+def test_a_check_that_cannot_end_accepts_nothing(monkeypatch, capsys, fault, code):
     def fail(path):
         raise fault
 
     monkeypatch.setattr(command, "check", fail)
     assert command.main(["good"]) == code
+    assert capsys.readouterr().out in ("", "UNREADABLE good: the machine ran out of memory\n")
 
 
 def test_a_narrow_terminal_encoding_loses_nothing(tmp_path, monkeypatch):

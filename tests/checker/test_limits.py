@@ -14,6 +14,13 @@ from tests.checker.building import COIN, LINE, ZERO, certificate, curve, curves,
 from tests.checker.hostile import HOSTILE
 from tests.checker.test_claims import TRUE
 
+TWINS = model(*(f"{state} {action} s 1 0" for state in "st" for action in "ab"))
+WEIGHTS = {"a": f"1/{2**79}", "b": f"{2**79 - 1}/{2**79}"}  # 10 and 19 bytes.
+MIXING = {
+    "kind": "mean",
+    "states": {s: {"mean": 0, "action": "mixed"} for s in "st"},
+    "policy": dict.fromkeys("st", WEIGHTS),
+}
 LONG = "9" * 30
 ROUGH = curves(
     s=(flat(0, "stay"), curve([f"1/{2**100}", f"1/{3**63}"], [1, 1, 1]))
@@ -31,6 +38,8 @@ ROUGH = curves(
         ("states", 2, TRUE["game"][0]),
         ("states", 2, TRUE["two layers"][0]),
         ("pieces", 2, TRUE["two layers"][0]),
+        ("pieces", 2, TRUE["one layer"][0]),
+        ("bytes", 58, certificate(TWINS, MIXING)),
         ("pieces", 6, TRUE["var"][0]),
         ("pieces", 2, TRUE["value by a cycle"][0]),
         ("work", 24, TRUE["var"][0]),
@@ -67,6 +76,13 @@ def test_the_size_of_a_file_counts_after_unzipping(tmp_path, pack):
         read(path)
 
 
+def test_a_file_is_read_no_further_than_the_limit(tmp_path):
+    """The damage at its end is never reached."""
+    (tmp_path / "c").write_bytes(gzip.compress(b" " * 2**23)[:-8])
+    with limits(bytes=2**20), pytest.raises(Unreadable, match="bytes="):
+        read(tmp_path / "c")
+
+
 @pytest.mark.parametrize("inside", ["", "[[[", "]]]", '"[{', "\\", '\\"[', "é😀[", "X"])
 def test_brackets_in_strings_are_not_nesting(inside):
     text = json.dumps([inside, "", {inside: [inside], "": []}, [[]]], ensure_ascii=False)
@@ -76,6 +92,11 @@ def test_brackets_in_strings_are_not_nesting(inside):
         check_nesting(text)
     with limits(nesting=2), pytest.raises(KeyError, match="nesting=2"):
         check_nesting(text, KeyError)
+
+
+def test_other_text_outside_strings_is_not_nesting():
+    with limits(nesting=1):
+        check_nesting("[" + "".join(chr(code) for code in range(256) if chr(code) not in '"[]{}'))
 
 
 def test_nesting_beyond_python_is_unreadable_too(tmp_path):
