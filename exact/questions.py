@@ -13,7 +13,7 @@ from .certificate import Certificate, Json
 from .errors import InputError, show
 from .expectation import mean
 from .model import Model
-from .numbers import brief, rational
+from .numbers import brief, rational, whole
 from .policy import Policy
 from .results import quantity
 

@@ -92,7 +92,7 @@ def test_a_saved_certificate_gives_the_curve_back(tmp_path):
         (lambda c: c.wealth(0), r"\(0, 1\]"),
         (lambda c: c.var(1), r"\[0, 1\)"),
         (lambda c: c.table("mean"), "value, wealth, var"),
-        (lambda c: c.table(points=1), "2 or more"),
+        (lambda c: c.table(points=1), "at least 2"),
         (lambda c: exact.curve(running(), tol=0), "positive"),
         (lambda c: exact.ValueCurve(exact.bounds(running()).certificate), "not about a whole curve"),
     ],

@@ -10,7 +10,7 @@ from .goals import Goal, ValueGoal, WealthGoal
 from .steps import Step
 from .unfold import Place, Unfolding
 
-ROUNDING = mpq(1, 10**10)  # A gap in height that the kernel's margins alone may explain.
+ROUNDING = mpq(1, 10**10)  # A relative gap that the kernel's rounding alone may explain.
 
 
 def read(goal: Goal, known: Unfolding) -> tuple[list[Step], list[Step]]:
@@ -63,7 +63,8 @@ def _settle_wealth(goal: WealthGoal, known: Unfolding, effort: int) -> bool:
     tried: set[mpq] = set()
     likely = []
     while goal.lower < goal.upper and not known.exhausted and not (goal.enough and goal.met):
-        sharp_end = goal.upper not in tried and known.lower.crossing(goal.state, goal.prob).sharp
+        sharp_end = goal.upper == known.vectors.W1[goal.state] or known.lower.crossing(goal.state, goal.prob).sharp
+        sharp_end &= goal.upper not in tried
         jump, share = (goal.upper, 0.0) if sharp_end else _likeliest_jump(goal, known, tried, effort // 8)
         if jump is None or (goal.met and not sharp_end and share < 0.003):
             if goal.met:
@@ -110,7 +111,8 @@ def _likeliest_jump(goal: WealthGoal, known: Unfolding, tried: set[mpq], effort:
                 jump = goal.lower + (end - begin) / growth
                 if jump not in tried:
                     weights[jump] += chance * float(1 - known.lower.read(state, end, from_left=True).height)
-                    sizes[jump] += chance * float(1 - known.upper.read(state, end - width / 1000).height)
+                    before = end - max(width / 1000, ROUNDING * (end - L[state]))  # Clear of the lattice's blur.
+                    sizes[jump] += chance * float(1 - known.upper.read(state, before).height)
                     continue
             if width > 4 * (W1[state] - L[state]):
                 continue

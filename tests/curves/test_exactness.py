@@ -103,3 +103,14 @@ def test_curves_take_over_when_the_table_is_too_large():
     result = exact.value(coin(2), "s", "1/1000003", tol="1e-6")
     assert "lower" in result.certificate.data["proof"]
     assert result.converged and result.lower <= (mpq(1, 1000003) + 1) / 2 <= result.upper
+
+
+def test_a_jump_at_sure_wealth_is_exact_in_a_model_too_large_for_the_first_unfolding():
+    # Drifting left earns a sure 5 for ever. Any more needs the far bank, which is unlikely to be reached in time.
+    rows = [(s, "left", max(s - 1, 0), 1, 5) for s in range(30)]
+    rows += [
+        (s, "right", t, p, 90 * (s == 29))
+        for s in range(30)
+        for t, p in ((min(s + 1, 29), "0.6"), (max(s - 1, 0), "0.4"))
+    ]
+    assert exactly(exact.wealth(exact.Model(rows, discount="0.9"), 18, "0.95")) == -45
