@@ -98,9 +98,9 @@ class Source:
 
 
 def _unmarked(head: bytes) -> str:
-    """Digits and separators in UTF-16 leave a zero in every other byte."""
+    """Digits and separators in UTF-16 leave a zero in every other byte. After a start in ASCII, zeros are text."""
     even, odd = head[0::2].count(0), head[1::2].count(0)
-    if 8 * max(even, odd) <= len(head):
+    if 8 * max(even, odd) <= len(head) or re.match(rb"[ -~]{16}", head):
         return "utf-8"
     return "utf-16-be" if even > odd else "utf-16-le"
 
