@@ -26,6 +26,7 @@ from .ties import Ties
 LATTICE_BITS = 46  # The widest range W1 - L spans about 2**46 lattice steps.
 HEIGHT_BITS = 50
 FAR = 2**62  # The knots at infinity.
+MOST_SWEEPS = 20_000  # In one round, so that a round ends even if the interest is nearly 1.
 MOST_PARTS = 24  # A cell is split into at most this many in one round.
 
 
@@ -133,7 +134,7 @@ class Grid:
             scratch = np.zeros(len(model.target), dtype=np.int64), np.empty((len(family.knots), 2))
             kernel.sweep(model, family, *scratch, 0)
             done = 0
-            while done < 40 * self.horizon + 20 and not (abandoned or budget.spent(reserve)):
+            while done < min(40 * self.horizon + 20, MOST_SWEEPS) and not (abandoned or budget.spent(reserve)):
                 batch = min(longest, 7 + done // 4)
                 done += batch + 1
                 if kernel.sweep(model, family, *scratch, batch) <= enough:
@@ -182,7 +183,7 @@ class Grid:
         kernel.share_out(self.lower_model, self.lower, self.upper, shares)
         cursor = np.zeros(len(self.lower_model.target), dtype=np.int64)
         arguments = self.lower_model, self.lower, cursor, shares, gap, pending, visits, 0.02 / self.cells, 4
-        for _ in range(int(5 * self.horizon) + 10):
+        for _ in range(min(int(5 * self.horizon) + 10, MOST_SWEEPS // 10, 2 * 10**8 // self.events + 20)):
             if kernel.spread(*arguments) < 0.01 or budget.spent():
                 break
         return visits + pending

@@ -132,8 +132,9 @@ class _Search:
 
         Returns whether the goals are met, and more effort is likely to make one exact.
         """
-        # Effort is not even spent once the numbers reach the limit on digits, so the doubling needs an end.
-        while self.open_goals() and not (known.full or self.budget.spent(known.reserve)) and effort < 2**60:
+        # At the limit on digits passes repeat without filling the memory, so the doubling needs an end of its own.
+        most = max(self.budget.memory // 8, effort + 1)
+        while self.open_goals() and not (known.full or self.budget.spent(known.reserve)) and effort < most:
             promising = self.settle(known, effort)
             self.remember(known)
             self.report("unfolding exactly")

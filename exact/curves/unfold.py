@@ -37,13 +37,10 @@ class Unfolding:
         self.effort = 0
         self.precision = 128  # Bits kept of a height that is not sharp.
         self.memory = 0  # About how many bytes the steps take.
+        self.full = False  # Whether they and a pass's visited places have used up their share of the memory.
         self.reserve = 0.0  # About how many seconds a check will take.
         self.longest = limit("digits") // 2  # In bits, which leaves room for the checker's common denominators.
         self._floors: dict[str, Step] = {}
-
-    @property
-    def full(self) -> bool:
-        return self.memory > self.budget.memory // 4
 
     @property
     def exhausted(self) -> bool:
@@ -74,7 +71,7 @@ class Unfolding:
 
     def _deepen(self, root: Place, from_left: bool, cutoff: mpfr, stop: int) -> None:
         """Visit the places whose gap, times the chance of getting there, exceeds the cutoff. Back up on return."""
-        visited, stack = {root}, [(root, mpfr(1))]
+        visited, stack, borrowed = {root}, [(root, mpfr(1))], 0
         while stack:
             place, chance = stack[-1]
             best = self._back_up_upper(place, from_left)
@@ -84,6 +81,8 @@ class Unfolding:
             for _, following, p in sorted(onward):
                 visited.add(following)
                 stack.append((following, chance * p))
+                borrowed += 300 + _bits(following[1]) // 4
+            self.full |= self.memory + borrowed > self.budget.memory // 4
             if not onward:
                 for member in self._members(place, from_left):
                     self._back_up_lower(member, from_left)

@@ -33,8 +33,9 @@ def test_a_hopeless_query_ends_at_the_time_limit(interest):
     assert not result.converged and "time limit" in result.notes[0]
 
 
-def test_a_hopeless_query_ends_at_the_memory_budget():
-    result = exact.wealth(coin("1.05"), "s", "1/2", tol="1e-30", time_limit=exact.Budget(memory=2**23))
+@pytest.mark.parametrize("interest", ["1.05", "1.000001"])
+def test_a_hopeless_query_ends_at_the_memory_budget(interest):
+    result = exact.wealth(coin(interest), "s", "1/2", tol="1e-30", time_limit=exact.Budget(memory=2**23))
     assert result.lower < 0 < result.upper
     assert not result.converged and "memory budget of 8 MB" in result.notes[0]
 
