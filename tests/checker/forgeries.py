@@ -649,7 +649,7 @@ forge(
     "Y3",
     "wealth below the level",
     certificate(ZERO, sure("-1/100", True), {"levels": {"s": 0}, "strategy": {"s": "stay"}}),
-    "wrong side",
+    "wrong side of the level 0 of s",
 )
 
 
@@ -660,4 +660,4 @@ def opposed(about, start, level, **replies):
 forge("N1", "a missing action", opposed(CHOICE, 0, 1, bad=["s", -1]), "lacks good")
 forge("N2", "another action's outcome", opposed(CHOICE, 0, 1, bad=["s", -1], good=["s", -1]), "has no outcome")
 forge("N3", "a level that rises", opposed(CHOICE, 0, 1, bad=["s", -1], good=["s", 1]), "above the level")
-forge("N4", "a tie with the level", opposed(ZERO, 0, 0, stay=["s", 0]), "wrong side")
+forge("N4", "a tie with the level", opposed(ZERO, 0, 0, stay=["s", 0]), "wrong side of the level 0 of s")
