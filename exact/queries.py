@@ -157,8 +157,11 @@ def var(
         part, state, tail = *_layers(subject.searched, state, claim["horizon"], budget), Tail(mpq(0), mpq(0))
     goal = WealthGoal(state=state, prob=1 - alpha, tol=width - (tail.best - tail.sure))
     found = part.search([goal], budget)
-    lower, upper = -scale * (goal.upper + tail.best), -scale * (goal.lower + tail.sure)
-    return subject.result(claim, lower, upper, found._replace(proof=found.proof | extra), goal.met)
+    ends = Goal(
+        state=state, tol=width * scale, lower=-scale * (goal.upper + tail.best), upper=-scale * (goal.lower + tail.sure)
+    )
+    ends.shorten()
+    return subject.result(claim, ends.lower, ends.upper, found._replace(proof=found.proof | extra), goal.met)
 
 
 def threshold(

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 
 from gmpy2 import mpq
 
+from ..numbers import ceil, floor, magnitude
+
 
 @dataclass(kw_only=True)
 class Goal:
@@ -17,6 +19,18 @@ class Goal:
     @property
     def met(self) -> bool:
         return self.upper - self.lower <= self.tol or (self.enough is not None and self.enough(self.lower, self.upper))
+
+    def shorten(self) -> None:
+        """Round long ends outward to a few digits beyond the width, unless that would cost the goal."""
+        ends, met = (self.lower, self.upper), self.met
+        if self.lower < self.upper:
+            unit = mpq(10) ** (magnitude(self.upper - self.lower) - 3)
+            self.lower, self.upper = (
+                end if end.denominator * unit <= 1 else rounding(end / unit) * unit
+                for end, rounding in zip(ends, (floor, ceil), strict=True)
+            )
+            if met and not self.met:
+                self.lower, self.upper = ends
 
 
 @dataclass(kw_only=True)

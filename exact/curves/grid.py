@@ -192,12 +192,16 @@ class Grid:
         parent = np.repeat(np.arange(len(parts)), parts)
         rank, count, width = np.arange(len(parent)) - (np.cumsum(parts) - parts)[parent], parts[parent], width[parent]
         offsets = np.stack([width * rank // count, width * (rank + 1) // count], axis=1)
+        # New knots get few significant digits, so that a certificate compresses well.
+        left, coarse = self.lower.knots[parent, None], _power_of_ten(width // count // 8)[:, None]
+        offsets = np.where(
+            (offsets > 0) & (offsets < width[:, None]), (left + offsets) // coarse * coarse - left, offsets
+        )
         along = offsets / np.maximum(width, 1)[:, None]
 
         def cut(lines: np.ndarray) -> np.ndarray:
-            left, right = lines[parent, :1], lines[parent, 1:]
-            inner = np.clip(left + along * (right - left), np.minimum(left, right), np.maximum(left, right))
-            return np.where(along == 1, right, inner)
+            a, b = lines[parent, :1], lines[parent, 1:]
+            return np.where(along == 1, b, np.clip(a + along * (b - a), np.minimum(a, b), np.maximum(a, b)))
 
         ends = cut(self.lower.lines[:, :2]), cut(_mirror(self.upper.lines)[:, 1::-1])
         choices = self.lower.choice[parent], _mirror(self.upper.choice)[parent]
@@ -216,15 +220,23 @@ class Grid:
             starts, (left, right) = knots[pieces], (lower if is_lower else upper)[pieces].T
             width = np.concatenate([[1], np.diff(starts[1:]), [1]])
             bits = int(width[left < right].max(initial=0)).bit_length()
-            slopes = np.floor((right - left) / width * (2.0**bits * (1 - 2.0**-51)))  # Down, to stay monotone.
+            # Slopes are rounded down, to stay monotone, and by less than one unit of height across their cell.
+            coarse = _power_of_ten((1 << bits) // width).astype(object)
+            slopes = ((right - left).astype(object) << bits) // (width * coarse) * coarse
             # A flat piece merges into a flat one of its height. The left one's action serves, since f is monotone.
             keep = np.concatenate([[True], (left[1:] != left[:-1]) | (left[1:] != right[1:])])
             names = list(self.model.actions[state])
             actions = [names[k] for k in choice[pieces][keep].tolist()] if is_lower else None
-            columns = starts[keep][1:].tolist(), left[keep].tolist(), list(map(int, slopes[keep].tolist()))
+            columns = starts[keep][1:].tolist(), left[keep].tolist(), slopes[keep].tolist()
             return LatticeCurve(self.vectors.W1[state], self.unit, *columns, HEIGHT_BITS, bits, actions)
 
         return Band(lambda state: curve(state, True), lambda state: curve(state, False))
+
+
+def _power_of_ten(numbers: np.ndarray) -> np.ndarray:
+    """The largest power of ten that is at most each number, and at least 1."""
+    powers = 10 ** np.arange(19)
+    return powers[np.searchsorted(powers, np.maximum(numbers, 1), side="right") - 1]
 
 
 def _mirror(pieces: np.ndarray) -> np.ndarray:

@@ -15,7 +15,7 @@ from ..certificate import Json
 from ..fixed_points.bounds import Vectors
 from ..fixed_points.table import table_proof
 from ..model import Model
-from ..numbers import ceil, decimal, floor, magnitude
+from ..numbers import decimal, magnitude
 from .goals import AreaGoal, Goal, ValueGoal, WealthGoal
 from .settle import read, settle
 from .steps import Band
@@ -196,7 +196,7 @@ class _Search:
             "upper": known.upper.to_json(self.model.states, (step for _, steps in used for step in steps)),
         }
         for goal in self.goals:
-            _shorten(goal)
+            goal.shorten()
         return Found(proof, () if all(goal.met for goal in self.goals) else (f"Wider than asked: {reason}.",))
 
 
@@ -219,16 +219,3 @@ def _excess(goal: Goal) -> float:
         if goal.tol
         else 1e200 * float(min(goal.upper - goal.lower, 1))
     )
-
-
-def _shorten(goal: Goal) -> None:
-    """Round long ends outward to a few digits beyond the width, unless that would cost the goal."""
-    ends, met = (goal.lower, goal.upper), goal.met
-    if ends[0] < ends[1]:
-        unit = mpq(10) ** (magnitude(ends[1] - ends[0]) - 3)
-        goal.lower, goal.upper = (
-            end if end.denominator * unit <= 1 else rounding(end / unit) * unit
-            for end, rounding in zip(ends, (floor, ceil), strict=True)
-        )
-        if met and not goal.met:
-            goal.lower, goal.upper = ends
