@@ -7,11 +7,14 @@ from gmpy2 import mpq
 
 from .budget import Budget
 from .certificate import Certificate, Json, certify
+from .display import about, html_block
+from .errors import show
 from .fixed_points.linear import Option, maximise
 from .model import Model, Outcome
 from .numbers import Number
 from .policy import Policy
 from .queries import Subject
+from .results import provenance
 
 __all__ = ["Means", "mean"]
 
@@ -35,6 +38,11 @@ class Means:
 
     def __repr__(self) -> str:
         return f"<Means of {len(self.mean)} state{'s' * (len(self.mean) != 1)}>"
+
+    def _repr_html_(self) -> str:
+        rows = ([show(state), about(self.mean[state]), show(action)] for state, action in self.action.items())
+        below = ["The first reward is undiscounted.", provenance(self.certificate), *self.notes]
+        return html_block("Best expected return", ("state", "mean", "action"), rows, below)
 
 
 def mean(model: Model, *, policy: Policy | None = None, time_limit: Number | Budget | None = None) -> Means:

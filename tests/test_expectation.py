@@ -74,3 +74,10 @@ def test_a_stopped_budget_gives_no_number():
     budget.stop()
     with pytest.raises(exact.OutOfBudget):
         exact.mean(chain(), time_limit=budget)
+
+
+def test_a_notebook_shows_means_and_game_values_with_names_as_text():
+    means = exact.mean(exact.Model([("<b>", "a", "<b>", 1, 1)], 2))._repr_html_()
+    game = exact.games.Game({"<b>": {"player": 1, "moves": {"<b>": 2}}}, "1/2")
+    for shown in (means, exact.games.solve(game)._repr_html_()):  # Each is a geometric series with sum 2.
+        assert "<td>&#x27;&lt;b&gt;&#x27;</td><td>2</td>" in shown

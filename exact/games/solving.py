@@ -13,6 +13,7 @@ from proofs_check.sizes import limit
 
 from ..budget import Budget
 from ..certificate import Certificate, Json
+from ..display import html_block
 from ..errors import InputError, show
 from ..fixed_points.bounds import FLOAT_START_FROM, Edge, lasso_values
 from ..numbers import Number
@@ -43,6 +44,10 @@ class Solution:
 
     def __repr__(self) -> str:
         return f"<Solution of a game of {len(self.value)} states>"
+
+    def _repr_html_(self) -> str:
+        rows = ([show(state), str(value), show(self.move[state])] for state, value in self.value.items())
+        return html_block("Values of the game", ("state", "value", "move"), rows, self.notes)
 
 
 def solve(game: Game, *, method: str = "strategy", time_limit: Number | Budget | None = None) -> Solution:
