@@ -5,12 +5,14 @@ from __future__ import annotations
 import json
 import os
 from collections.abc import Iterable
+from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
 import proofs_check
 from proofs_check.certificate import FORMAT
 from proofs_check.reading import read
+from proofs_check.sizes import limit
 
 from .errors import InputError
 from .files import write_file
@@ -62,7 +64,12 @@ def model_json(model: Model) -> Json:
 def certify(model: Model, claim: Json, proof: Json, notes: Iterable[str] = ()) -> Certificate:
     """Hand a claim and its proof to the checker. A rejection here is a fault of the search, never of the user."""
     data = {"format": FORMAT, "model": model_json(model), "claim": claim, "proof": proof}
+    listed = [*model.notes, *notes]
     try:
-        return Certificate(data | {"notes": [*model.notes, *notes]})
+        with suppress(proofs_check.Unreadable):
+            return Certificate(data | {"notes": listed})
+        # Long numbers can make a proof larger in the checker than the search foresaw. The answer is kept.
+        with proofs_check.limits(bytes=8 * limit("bytes")):
+            return Certificate(data | {"notes": [*listed, f"To check this, give --limit bytes={limit('bytes')}."]})
     except proofs_check.Unreadable as error:
         raise InputError(f"The proof cannot be checked: {error}") from None

@@ -178,7 +178,9 @@ def test_gains_of_10000_digits_from_the_file_to_the_checker(old, gain):
 
 
 @pytest.mark.parametrize(
-    ("interest", "budget"), [("1.000001", ["--time-limit", "1"]), ("1.5", ["--memory", "8"])], ids=["time", "memory"]
+    ("interest", "budget"),
+    [("1.000001", ["--time-limit", "1"]), ("1.000001", ["--memory", "8"])],
+    ids=["time", "memory"],
 )
 def test_a_hopeless_query_ends_with_a_true_enclosure(old, capsys, interest, budget):
     """The fair coin's return is symmetric and has no atom, so its median is 0."""

@@ -65,7 +65,12 @@ class _Search:
         widest = max(len(outcomes) for table in model.actions.values() for outcomes in table.values())
         per_cell = BYTES_PER_CELL + (300 * widest + 60 * sum(map(len, model.actions.values()))) // len(model.states)
         self.memory_cells = max(budget.memory - 300 * 2**20, budget.memory // 4) // per_cell
-        self.most_cells = min(self.memory_cells, limit("pieces") // 2 - 100 * len(model.states))
+        self.most_cells = min(  # The certificate must also stay within the checker's limits.
+            self.memory_cells,
+            limit("pieces") // 2 - 100 * len(model.states),
+            limit("bytes") // max(120, 64 * (widest + 1) // len(model.states)),
+            limit("work") // (4 * model.size // len(model.states)),
+        )
         self.best: Unfolding | None = None
         self.best_score = (math.inf, 0)
 
@@ -95,7 +100,7 @@ class _Search:
             if self.finish(known, LAST_EFFORT):  # One jump makes up much of an enclosure, so try harder once.
                 known = known if grid is None else self.refine(grid, 5 * CHEAP_EVENTS)
                 self.finish(known, 4 * LAST_EFFORT)
-        reason = self.budget.reason() if self.budget.spent(2 * known.reserve + 1) else self.obstacle(known)
+        reason = self.budget.reason() if self.budget.spent(2 * known.reserve + 1) else self.obstacle()
         return self.conclude(self.best or known, reason)
 
     def refine(self, grid: Grid, cheap_events: int) -> Unfolding:
@@ -183,9 +188,9 @@ class _Search:
         width = max(goal.upper - goal.lower for goal in self.goals)
         self.budget.progress(f"width {decimal(width, max(0, 1 - magnitude(width or mpq(1))), 'up')}, {stage}")
 
-    def obstacle(self, known: Unfolding) -> str:
-        if self.most_cells < self.memory_cells and not known.full:
-            return f"the curves reached the limit pieces={limit('pieces')} or the finest lattice"
+    def obstacle(self) -> str:
+        if self.most_cells < self.memory_cells:
+            return "the curves reached the limit on pieces, bytes or work, or the finest lattice"
         return f"the search reached its memory budget of {self.budget.memory >> 20} MB or its finest lattice"
 
     def conclude(self, known: Unfolding, reason: str) -> Found:

@@ -59,7 +59,7 @@ def _line_of(text: str, key: str, first_line: int = 1, times: int = 1) -> int | 
 
 def read_json(source: Source, options: Options) -> Reading:
     if source.data.count(b"[") > limit("states") and CERTIFICATE.encode() not in source.data:
-        source.limit_states(rb'[\s,\[]\[\s*+("[^"\\]*+"|[0-9]++)\s*+,', 0)
+        source.limit_states(rb'[\s,\[]\[\s*+("[^"\\]*+"|[0-9]++)\s*+,')
     text = source.text().replace("\r\n", "\n").replace("\r", "\n")
     if not text or text.isspace():
         raise source.error(None, "the file is empty.")

@@ -34,7 +34,7 @@ def read_tra(source: Source, options: Options) -> Reading:
     size = counts[0] if counts else None
     enforce("states", size or 0, source.name)
     if not counts:
-        source.limit_states(rb"\n([0-9]++) ", 0)
+        source.limit_states(rb"\n([0-9]++) ")
     files = Companions(source, options)
     state_file, transition_file = files.rewards(reading.notes)
     if not (state_file or transition_file):

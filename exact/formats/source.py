@@ -63,18 +63,21 @@ class Source:
         """Each line with its number and its line end, whichever kind that is."""
         return enumerate(io.TextIOWrapper(io.BytesIO(self.data), "utf-8", newline=""), 1)
 
-    def limit_states(self, pattern: bytes, others: int) -> None:
+    def limit_states(self, pattern: bytes, skip: int = 0) -> None:
         """Enforce the limit on states in a fraction of the time that reading the rows would take.
 
-        The group in `pattern` matches the names of states, and at most `others` other things.
+        The group in `pattern` matches the names of states, and nothing else after the first `skip` lines.
         """
         data, name = self.data, re.compile(pattern)
         if len(data) < 4 * limit("states"):
             return
         seen: set[bytes] = set()
-        for start in range(0, len(data), 2**20):
+        first = -1
+        for _ in range(skip):
+            first = data.find(b"\n", first + 1)
+        for start in range(max(first, 0), len(data), 2**20):
             seen.update(name.findall(data, start, start + 2**20))
-            enforce("states", len(seen) - others, self.name)
+            enforce("states", len(seen), self.name)
 
     def error(self, line: int | None, cause: str) -> InputError:
         return InputError(f"{self.name}: {cause}" if line is None else f"{self.name}, line {line}: {cause}")

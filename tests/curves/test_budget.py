@@ -33,11 +33,22 @@ def test_a_hopeless_query_ends_at_the_time_limit(interest):
     assert not result.converged and "time limit" in result.notes[0]
 
 
-@pytest.mark.parametrize("interest", ["1.05", "1.000001"])
-def test_a_hopeless_query_ends_at_the_memory_budget(interest):
-    result = exact.wealth(coin(interest), "s", "1/2", tol="1e-30", time_limit=exact.Budget(memory=2**23))
+def test_a_hopeless_query_ends_at_the_memory_budget():
+    result = exact.wealth(coin("1.05"), "s", "1/2", tol="1e-30", time_limit=exact.Budget(memory=2**23))
     assert result.lower < 0 < result.upper
     assert not result.converged and "memory budget of 8 MB" in result.notes[0]
+
+
+def test_a_search_stays_within_the_checkers_limits():
+    with exact.limits(bytes=100_000):
+        result = exact.wealth(coin("1.05"), "s", "1/2", tol="1e-9", time_limit=exact.Budget(memory=2**23))
+    assert result.lower < 0 < result.upper and "limit on pieces, bytes or work" in result.notes[0]
+
+
+def test_a_proof_with_long_numbers_is_kept_and_says_what_its_check_needs():
+    with exact.limits(bytes=2000):
+        result = exact.wealth(coin(3), "s", "1/2", tol="1e-40")
+    assert result.converged and result.notes == ("To check this, give --limit bytes=16000.",)
 
 
 def test_bounds_have_no_partial_answer():
