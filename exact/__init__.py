@@ -7,22 +7,27 @@
 W(s0, 0.1) = -10.5 by invest
 """
 
+import importlib
+from typing import TYPE_CHECKING, Any
+
 from proofs_check import limits
 
-from . import games, plot
 from .budget import Budget, OutOfBudget
 from .certificate import Certificate
-from .crosscheck import Comparison, Hint, Verdict, compare
 from .errors import InputError
-from .expectation import Means, mean
 from .formats import load
 from .model import Model
-from .qualitative import Decision, sure
 from .queries import bounds, threshold, value, var, wealth
 from .results import Bounds, Result
-from .simulation import Simulation, simulate
 from .strategy import Strategy, StrategyTable
-from .value_curve import ValueCurve, curve
+
+if TYPE_CHECKING:
+    from . import games, plot
+    from .crosscheck import Comparison, Hint, Verdict, compare
+    from .expectation import Means, mean
+    from .qualitative import Decision, sure
+    from .simulation import Simulation, simulate
+    from .value_curve import ValueCurve, curve
 
 __all__ = [
     "Bounds",
@@ -56,3 +61,26 @@ __all__ = [
     "var",
     "wealth",
 ]
+
+# Imported on first use, so that a short command starts fast.
+_LATER = {
+    "games": ["games"],
+    "plot": ["plot"],
+    "crosscheck": ["Comparison", "Hint", "Verdict", "compare"],
+    "expectation": ["Means", "mean"],
+    "qualitative": ["Decision", "sure"],
+    "simulation": ["Simulation", "simulate"],
+    "value_curve": ["ValueCurve", "curve"],
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _LATER.items():
+        if name in names:
+            found = importlib.import_module(f".{module}", __name__)
+            return found if name == module else getattr(found, name)
+    raise AttributeError(f"module 'exact' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -17,7 +17,7 @@ from ..model import Model, Outcome
 from .bounds import Vectors
 from .simplex import Constraint, maximise
 
-__all__ = ["Solution", "bounds_by_lp", "solve_lower", "solve_upper"]
+__all__ = ["Solution", "solve_lower", "solve_upper"]
 
 FLOAT_BASIS_FROM = 30  # With fewer states, importing numpy costs more than the pivots that it saves.
 

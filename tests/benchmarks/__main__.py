@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from itertools import product
 from pathlib import Path
 
 from tests.models import SHARED, STARTS
@@ -40,9 +41,10 @@ def header(*cells):
 def against_storm(scratch):
     header("Storm's sound method, market at 5% to 0.01", "Answer", "Solving", "Peak memory")
     runs = []
-    for method in STORM_METHODS:
-        runs.append(found := job("storm", method))
-        row(method.lower().replace("_", " "), found["answer"], f"{found['seconds']:.1f} s", f"{found['peak']:.0f} MB")
+    for method, relative in product(STORM_METHODS, (True, False)):
+        runs.append(found := job("storm", method, relative))
+        label = f"{method.lower().replace('_', ' ')}, {'relative' if relative else 'absolute'} precision"
+        row(label, found["answer"], f"{found['seconds']:.1f} s", f"{found['peak']:.0f} MB")
     storm = min(runs, key=lambda found: found["seconds"])
 
     our_header("Storm's best time / ours", "Storm's peak / ours", "Storm's added memory / ours")

@@ -60,11 +60,11 @@ def bounds(states):
     return {"seconds": time.perf_counter() - started, "peak": peak_megabytes(), "added": peak_megabytes() - before}
 
 
-def storm(method):
+def storm(method, relative):
     from .storm import wealth
 
     model, before = exact.load("example:market"), peak_megabytes()
-    lower, upper, seconds = wealth(model, "flat", 0.95, "0.01", method)
+    lower, upper, seconds = wealth(model, "flat", 0.95, "0.01", method, relative)
     peak = peak_megabytes()
     return {"seconds": seconds, "answer": f"W(flat, 0.95) in [{lower}, {upper}]", "peak": peak, "added": peak - before}
 

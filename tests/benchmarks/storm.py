@@ -52,13 +52,13 @@ def rounded_mdp(model, bounds, cells_per_unit, up):
     return SparseMdp[float](components), first, low, high
 
 
-def wealth(model, state, prob, tol, method):
+def wealth(model, state, prob, tol, method, relative):
     """An enclosure of W, and the seconds that Storm spent solving. Building the MDPs is not counted."""
     bounds = exact.bounds(model)
     cells_per_unit = int(1 / (mpq(tol) * (model.interest - 1)))  # The width is about the grid step / (rho - 1).
     environment = stormpy.environments.sound()
     environment.solver().min_max().method = getattr(stormpy.environments.MinMaxMethod, method)
-    environment.solver().min_max().relative_termination_criterion = False  # Easier than the default, and enough.
+    environment.solver().min_max().relative_termination_criterion = relative
     query = stormpy.parse_property('Pmax=? [F "won"]')
     ends, seconds = [], 0
     for up in (True, False):
