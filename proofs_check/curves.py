@@ -14,6 +14,8 @@ from .reading import Json, array, mapping, one_of, record
 from .sizes import enforce
 from .sweep import Sum, Term
 
+WINDOW = 256  # A range is swept this many pieces at a time, which keeps its numbers in the processor's cache.
+
 
 class Curves:
     """Checks C1 to C10, and then tells what the two families of curves prove about Val."""
@@ -99,7 +101,7 @@ def _check_inequality(
     curve = family[state]
     successors = [Term(sign * p, family[t], model.interest, g) for t, p, g in model.actions[state][action]]
     difference = Sum([Term(Rational(-sign), curve, Rational(1), Rational(0)), *successors])
-    for begin, end in ranges:
+    for begin, end in ((i, min(i + WINDOW, last)) for first, last in ranges for i in range(first, last, WINDOW)):
         start = difference.scale * curve.starts[begin - 1] if begin > 0 else difference.first
         stop = difference.scale * curve.starts[end - 1] if end < len(curve.heights) else difference.last
         if found := difference.violation(start, stop):

@@ -73,7 +73,8 @@ def compare(rng):
 
 
 @pytest.mark.parametrize("seed", range(10))
-def test_the_sweep_finds_a_violation_exactly_when_there_is_one(seed):
+def test_the_sweep_finds_a_violation_exactly_when_there_is_one(seed, monkeypatch):
+    monkeypatch.setattr("proofs_check.curves.WINDOW", (1, 2, 3, 256)[seed % 4])
     rng = random.Random(seed)
     for _ in range(25):
         compare(rng)
