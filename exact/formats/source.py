@@ -76,7 +76,7 @@ class Source:
         for _ in range(skip):
             first = data.find(b"\n", first + 1)
         for start in range(max(first, 0), len(data), 2**20):
-            seen.update(name.findall(data, start, start + 2**20))
+            seen.update(name.findall(data, start, start + 2**20 + 1000))  # The overlap catches a name that is cut.
             enforce("states", len(seen), self.name)
 
     def error(self, line: int | None, cause: str) -> InputError:
