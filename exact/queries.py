@@ -152,7 +152,7 @@ def var(
     part = Part.of(subject.searched, state, budget)
     width = (part.wealth_tol(state, scale) if tol is None else positive(tol, "The tolerance")) / scale
 
-    tail, extra = _tail(subject.searched, claim.get("horizon"), width * 3 / 4, budget)
+    tail, extra = _tail(subject.searched, part, claim.get("horizon"), width * 3 / 4, budget)
     if tail is None:
         part, state, tail = *_layers(subject.searched, state, claim["horizon"], budget), Tail(mpq(0), mpq(0))
     goal = WealthGoal(state=state, prob=1 - alpha, tol=width - (tail.best - tail.sure))
@@ -188,7 +188,7 @@ def threshold(
     width = VALUE_TOL if tol is None else positive(tol, "The tolerance")
     part = Part.of(subject.searched, state, budget)
 
-    tail, extra = _tail(subject.searched, claim.get("horizon"), part.wealth_tol(state) * width * 1000, budget)
+    tail, extra = _tail(subject.searched, part, claim.get("horizon"), part.wealth_tol(state) * width * 1000, budget)
     if tail is not None and extra:
         low, high = (ValueGoal(state=state, wealth=-level / scale - shift, tol=width / 4) for shift in tail)
         found = part.search([low, high], budget)
@@ -269,13 +269,14 @@ def _convention(model: Model, claim: Json, horizon: Number | None, discount_firs
     return mpq(1) if discount_first else model.interest, claim
 
 
-def _tail(model: Model, horizon: int | None, width: mpq, budget: Budget) -> tuple[Tail | None, Json]:
+def _tail(model: Model, part: Part, horizon: int | None, width: mpq, budget: Budget) -> tuple[Tail | None, Json]:
     """The tail and its part of the proof. None if the horizon needs layers, because the tail exceeds `width`."""
     if horizon is None:
         return Tail(mpq(0), mpq(0)), {}
     if horizon <= ALWAYS_LAYERED:
         return None, {}
-    vectors = solve_bounds(model, budget)
+    # The checker wants the tail's bounds for every state, so the part's serve only if it is the whole model.
+    vectors = part.vectors if part.model is model and part.vectors else solve_bounds(model, budget)
     tail = Tail.of(model, vectors, horizon)
     return (tail, {"tail": vectors.to_json()}) if tail.best - tail.sure <= width else (None, {})
 
