@@ -10,6 +10,8 @@ from .errors import show
 from .numbers import describe, plain
 from .strategy import Strategy
 
+BOUNDS_LEGEND = "Below L every strategy loses. From W1 on the action surely wins. From U on every strategy wins."
+
 
 class Result:
     """An enclosure ``lower <= truth <= upper``. `converged` says whether it is as narrow as was asked."""
@@ -76,6 +78,5 @@ class Bounds:
 
     def _repr_html_(self) -> str:
         rows = ([show(s), *(about(v[s]) for v in (self.L, self.W1, self.U)), show(a)] for s, a in self.action.items())
-        legend = "Below L every strategy loses. From W1 on the action surely wins. From U on every strategy wins."
         header = "state", "L", "W1", "U", "action"
-        return html_block("Bounds on wealth", header, rows, [legend, provenance(self.certificate), *self.notes])
+        return html_block("Bounds on wealth", header, rows, [BOUNDS_LEGEND, provenance(self.certificate), *self.notes])

@@ -10,7 +10,7 @@ from .. import queries
 from ..display import text_table
 from ..errors import show
 from ..numbers import decimal, magnitude, outward, plain
-from ..results import Result
+from ..results import BOUNDS_LEGEND, Result
 from .output import PROVED, UNDECIDED, rate
 from .run import Run, query_command
 
@@ -43,8 +43,7 @@ def bounds(run: Run, path: str, method: str) -> None:
     rows = [
         (show(s), plain(found.L[s]), plain(found.W1[s]), plain(found.U[s]), show(a)) for s, a in found.action.items()
     ]
-    legend = "Below L every strategy loses. From W1 on the action surely wins. From U on every strategy wins."
-    text = "\n".join([text_table(("state", "L", "W1", "U", "action"), rows), legend, rate(model)])
+    text = "\n".join([text_table(("state", "L", "W1", "U", "action"), rows), BOUNDS_LEGEND, rate(model)])
     run.finish(found.to_json(), text, found.certificate)
 
 

@@ -66,10 +66,9 @@ def _settle_wealth(goal: WealthGoal, known: Unfolding, effort: int) -> bool:
         sharp_end = goal.upper == known.vectors.W1[goal.state] or known.lower.crossing(goal.state, goal.prob).sharp
         sharp_end &= goal.upper not in tried
         jump, share = (goal.upper, 0.0) if sharp_end else _likeliest_jump(goal, known, tried, effort // 8)
-        if jump is None or (goal.met and not sharp_end and share < 0.003):
-            if goal.met:
-                break
-        else:
+        if goal.met and (jump is None or (not sharp_end and share < 0.003)):
+            break
+        if jump is not None:
             tried.add(jump)
             likely += [jump] if share > 0.1 else []
             if probe(jump) and goal.upper == jump and known.ties.jumping:

@@ -115,16 +115,9 @@ class Staircases:
         curve, edges, spans = self.curves(state), self.edges[state], []
         for i, (edge, step) in enumerate(zip(edges, self.steps[state], strict=True)):
             if self.is_lower and step.height > curve.at(edge):
-                spans.append(
-                    (edge, min([curve.first_reaching(step.height), *edges[i + 1 : i + 2]]), step.height, step.action)
-                )
+                end = min([curve.first_reaching(step.height), *edges[i + 1 : i + 2]])
+                spans.append((edge, end, step.height, step.action))
             elif not self.is_lower and step.height < curve.at(edge, from_left=True):
-                spans.append(
-                    (
-                        max([curve.last_below(step.height, or_equal=True), *edges[max(i - 1, 0) : i]]),
-                        edge,
-                        step.height,
-                        "",
-                    )
-                )
+                begin = max([curve.last_below(step.height, or_equal=True), *edges[max(i - 1, 0) : i]])
+                spans.append((begin, edge, step.height, ""))
         return spans
