@@ -10,6 +10,8 @@ from .rationals import Rational, rational, spell, total, width
 from .reading import Json, array, mapping, one_of, record, text
 from .sizes import enforce
 
+END = "end"  # The state that follows the last layer of a horizon.
+
 
 class Outcome(NamedTuple):
     """It takes wealth x to ``factor * x + gain``, with `debt_factor` instead where x < 0. Both are positive."""
@@ -145,21 +147,26 @@ def read_horizon(claim: Json) -> int | None:
     return claim.get("horizon")
 
 
+def layer_name(step: int, state: str) -> str:
+    """H1: the state after so many steps."""
+    return f"{step}:{state}"
+
+
 def layered(model: Model, horizon: int) -> Model:
-    """H1: state "k:s" is s after k steps. After `horizon` steps comes "end", where the run's fate stays as it is."""
+    """H1: a layer of states for each step. After `horizon` steps comes `END`, where the run's fate stays as it is."""
     names = [len(state) + len(target) for state, _, target, *_ in model.rows()]
     enforce("states", horizon * len(model.actions), "the layered model")
     enforce("pieces", horizon * len(names), "the number of outcomes in the layered model")
     enforce("bytes", horizon * sum(names), "the layered model")
-    # H3: "end" must drive wealth away from the floor, or from 0, whatever the model's factors are.
+    # H3: `END` must drive wealth away from the floor, or from 0, whatever the model's factors are.
     is_plain = model.floor is None and model.debt_interest is None
     factor = model.interest if is_plain and model.interest and model.interest > 1 else Rational(2)
-    stay = Outcome("end", Rational(1), -(model.floor or Rational(0)), factor, factor)
-    layers = model._replace(actions={"end": {"stay": [stay]}})
+    stay = Outcome(END, Rational(1), -(model.floor or Rational(0)), factor, factor)
+    layers = model._replace(actions={END: {"stay": [stay]}})
     for step in range(horizon):
         for state, actions in model.actions.items():
-            layers.actions[f"{step}:{state}"] = {
-                action: [Outcome(f"{step + 1}:{t}" if step + 1 < horizon else "end", *rest) for t, *rest in outcomes]
-                for action, outcomes in actions.items()
+            layers.actions[layer_name(step, state)] = {
+                action: [Outcome(layer_name(step + 1, t) if step + 1 < horizon else END, *rest) for t, *rest in each]
+                for action, each in actions.items()
             }
     return layers

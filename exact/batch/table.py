@@ -84,7 +84,8 @@ class QueryTable(Table):
         model = model if interest is None else model.with_interest(interest)
         if not (model.has_interest or model.has_own_factors):
             raise InputError(f"{show(name)} has no rate. Give one in a column interest or discount.")
-        return model._with(floor=model.floor if floor is None else floor, debt_interest=debt or model.debt_interest)
+        model = model if floor is None else model.with_floor(floor)
+        return model if debt is None else model.with_debt_interest(debt)
 
     def _chain(self, path: PathLike | None, name: str, model: Model) -> Chain:
         read = partial(read_policy, strict=bool(self._options.get("strict")), encoding=self._options.get("encoding"))

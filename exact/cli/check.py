@@ -10,7 +10,7 @@ from ..certificate import Certificate
 from ..display import listing, unchecked
 from ..errors import InputError, placed, show
 from ..formats.policy import read_policy
-from ..model import Model, under_policy
+from ..model import Model, arena_of, under_policy
 from ..numbers import plain
 from ..rates import debt_factor, interest_factor, read_floor
 from . import model_options
@@ -80,13 +80,12 @@ def _compare_model(run: Run, certificate: Certificate, path: str | None) -> None
     With a file, a floor and an interest on debt must be given exactly if the certificate has them.
     """
     rate = interest_factor(run.options["interest"], run.options["discount"])
-    terms = {"floor": read_floor(run.options["floor"]), "debt_interest": debt_factor(run.options["debt_interest"])}
-    terms = {name: term for name, term in terms.items() if term is not None}
-    if path is None and rate is None and not terms:
+    floor, debt = read_floor(run.options["floor"]), debt_factor(run.options["debt_interest"])
+    if all(given is None for given in (path, rate, floor, debt)):
         return
     certified, other = certificate.model, "the certificate is about another model"
-    model = run.model(path) if path else (certified.with_interest(rate) if rate else certified)._with(**terms)
-    if model.has_own_factors != certified.has_own_factors or model._interest not in (None, certified._interest):
+    model = run.model(path) if path else _changed(certified, rate, floor, debt)
+    if model.has_own_factors != certified.has_own_factors or arena_of(model).rate not in (None, certificate.interest):
         raise Rejected(f"{other}: its interest is {_interest(certified)}, not {_interest(model)}")
     for name, noun in TERMS.items():
         if (theirs := getattr(certified, name)) != (ours := getattr(model, name)):
@@ -97,6 +96,12 @@ def _compare_model(run: Run, certificate: Certificate, path: str | None) -> None
         row = min(theirs ^ ours)
         outcome = ", ".join([*map(show, row[:3]), *map(plain, row[3:])])
         raise Rejected(f"{other}: only the {'certificate' if row in theirs else 'file'} has ({outcome})")
+
+
+def _changed(model: Model, rate: mpq | None, floor: mpq | None, debt: mpq | None) -> Model:
+    model = model if rate is None else model.with_interest(rate)
+    model = model if floor is None else model.with_floor(floor)
+    return model if debt is None else model.with_debt_interest(debt)
 
 
 def _interest(model: Model) -> str:
@@ -112,7 +117,7 @@ def _compare_policy(run: Run, certificate: Certificate, path: str) -> None:
     chain = under_policy(model, policy)
     run.warn(*chain.notes)
     for state, mix in (chain.weights or {}).items():
-        for action in model.actions[state]:
+        for action in arena_of(model).actions[state]:
             if (theirs := mpq(claimed[state].get(action, 0))) != (ours := mix.get(action, mpq(0))):
                 raise Rejected(
                     f"the certificate is about another policy: in state {show(state)} it gives action {show(action)}"

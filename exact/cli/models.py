@@ -8,6 +8,7 @@ from .. import errors
 from ..display import listing
 from ..files import check_writable
 from ..formats import WRITERS, save, spell
+from ..model import arena_of
 from ..numbers import plain
 from ..rates import percent
 from .output import say, spelled_rate
@@ -19,7 +20,7 @@ from .run import Run, command
 def show(run: Run, path: str) -> None:
     """What was understood of a model: sizes, initial state, interest, notes and hash."""
     model = run.model(path)
-    actions = sum(map(len, model.actions.values()))
+    actions = sum(map(len, arena_of(model).actions.values()))
     gains = {row[4] for row in model.rows()}
     own, debt = {row[5] for row in model.rows()} if model.has_own_factors else set(), model.debt_interest
     fields = {
@@ -41,7 +42,7 @@ def show(run: Run, path: str) -> None:
         "greatest_factor": max(own, default=None),
     }
     fields |= {name: str(entry) for name, entry in added.items() if entry is not None}
-    most = max(map(len, model.actions.values()))
+    most = max(map(len, arena_of(model).actions.values()))
     rate = "none; the hash below changes once there is one"
     if model.has_interest:
         rate = f"factor {spelled_rate(model.interest)}"

@@ -9,7 +9,7 @@ import click
 from gmpy2 import mpq
 
 from ..certificate import Certificate, Json
-from ..model import Model
+from ..model import Model, arena_of
 from ..numbers import plain
 from ..queries.results import convention
 from ..rates import percent
@@ -45,7 +45,7 @@ def printable(text: str) -> str:
 def rate(about: Model | Certificate) -> str:
     """How wealth moves."""
     if isinstance(about, Model):
-        rho, debt = about._interest, about.debt_interest
+        rho, debt = arena_of(about).rate, about.debt_interest
     else:
         rho, debt = about.interest, about._term("debt_interest")
     text = "Each outcome has its own factor." if rho is None else f"Interest factor {spelled_rate(rho)}."

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from gmpy2 import mpq
 
 from ..errors import option
-from ..model import Model, Outcome
+from ..model import Model, arena_of, negated, with_gains
 from ..queries.question import Question
 from .decide import Assertion
 from .window import Window
@@ -73,18 +73,14 @@ def _costs(said: Assertion) -> Assertion | None:
 
 def _averaged(said: Assertion) -> Assertion | None:
     """Tools with one reward for each action do that. It keeps the mean, and changes every risk."""
-    actions = (outcomes for table in said.question.model.actions.values() for outcomes in table.values())
+    actions = (outcomes for table in arena_of(said.question.model).actions.values() for outcomes in table.values())
     return (
         said if said.question.kind != "mean" and any(o.gain != each[0].gain for each in actions for o in each) else None
     )
 
 
 def _with_mean_gains(model: Model) -> Model:
-    def averaged(outcomes: tuple[Outcome, ...]) -> tuple[Outcome, ...]:
-        mean = sum(o.probability * o.gain for o in outcomes)
-        return tuple(o._replace(gain=mean) for o in outcomes)
-
-    return model._with({s: {a: averaged(each) for a, each in table.items()} for s, table in model.actions.items()})
+    return with_gains(model, lambda outcomes: [sum(o.probability * o.gain for o in outcomes)] * len(outcomes))
 
 
 def _normalised(said: Assertion) -> Assertion | None:
@@ -93,7 +89,7 @@ def _normalised(said: Assertion) -> Assertion | None:
 
 
 LOWER_QUANTILE = Convention("lower-quantile", "the lower quantile is taken, not the upper one", _lower_quantile)
-COSTS = Convention("costs", "the model's rewards are costs, to be minimised", _costs, remodel=Model._negated)
+COSTS = Convention("costs", "the model's rewards are costs, to be minimised", _costs, remodel=negated)
 AVERAGED = Convention(
     "averaged",
     "each action's rewards are replaced by their mean over its outcomes",

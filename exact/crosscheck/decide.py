@@ -54,7 +54,7 @@ def decide(assertions: Sequence[Assertion], budget: Budget) -> list[Ruling]:
     """A ruling on each of one or more assertions about one chain."""
     part = part_for([each.question for each in assertions], budget)
     is_long = any(each.question.kind == "mean" for each in assertions) and may_be_long(
-        assertions[0].question.chain.model
+        assertions[0].question.chain.arena
     )
     rulings, pending = [Ruling()] * len(assertions), list(range(len(assertions)))
     while pending:
@@ -111,4 +111,4 @@ def _rule(window: Window, answer: Answer, earlier: Answer | None, floor: mpq) ->
 
 def _is_cheap(certificate: Certificate, part: Part) -> bool:
     pieces = sum(len(curve["heights"]) for curve in certificate.data["proof"].get("lower", {}).values())
-    return pieces * part.model.size <= CHEAP_PROOF * len(part.model.states)
+    return pieces * part.arena.size <= CHEAP_PROOF * len(part.arena.states)

@@ -11,7 +11,7 @@ from ..display import listing
 from ..errors import InputError, as_cause, placed
 from ..files import PathLike
 from ..formats.table import Column, match_columns, read_table
-from ..model import Chain, Model
+from ..model import Chain, Model, arena_of
 from ..numbers import OutOfRange, rational
 from ..queries.question import Question
 from ..queries.rows import QUESTION_COLUMNS, question_in_row
@@ -36,7 +36,7 @@ def read_results(
     path: PathLike, model: Model, chain: Chain, discount_first: bool, encoding: str | None
 ) -> tuple[list[Entry], list[str]]:
     """The entries, and notes on what was assumed."""
-    table = read_table(path, COLUMNS, encoding=encoding, names=model.actions)
+    table = read_table(path, COLUMNS, encoding=encoding, names=arena_of(model).actions)
     entries = []
     for record in table:
         cells = record["query"], record["state"], record.numeral("at"), record.numeral("value"), record["horizon"]

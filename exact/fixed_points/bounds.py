@@ -16,8 +16,8 @@ from gmpy2 import mpq
 
 from ..budget import Budget
 from ..certificate import Json
-from ..model import Model
-from ..model.horizon import is_layered
+from ..model import Arena
+from ..model.horizon import runs_forward
 from .cycles import Edge, Link, lasso_needs, lasso_values
 
 Groups = list[list[list[Edge]]]  # For each state, for each action: the next states and gains.
@@ -40,44 +40,51 @@ class Vectors(NamedTuple):
         }
 
 
-def solve_bounds(model: Model, budget: Budget | None = None) -> Vectors:
+def solve_bounds(arena: Arena, budget: Budget | None = None) -> Vectors:
     budget = budget or Budget()
     budget.progress("solving for L, W1 and U")
-    if is_layered(model):
-        return _backwards(model)
-    groups = groups_of(model)
-    sure, chosen, _ = _iterate_in(model, groups, max, budget)
-    action = {state: list(table)[k] for (state, table), k in zip(model.actions.items(), chosen, strict=True)}
-    low, high = extremes(model, groups, budget)
-    return Vectors(low, dict(zip(model.states, sure, strict=True)), high, action)
+    if runs_forward(arena):
+        return _backwards(arena)
+    groups = groups_of(arena)
+    sure, chosen, _ = _iterate_in(arena, groups, max, budget)
+    action = {state: list(table)[k] for (state, table), k in zip(arena.actions.items(), chosen, strict=True)}
+    low, high = extremes(arena, groups, budget)
+    return Vectors(low, dict(zip(arena.states, sure, strict=True)), high, action)
 
 
-def _backwards(model: Model) -> Vectors:
+def _backwards(arena: Arena) -> Vectors:
     """One pass from the last state to the first. Its factors need not exceed 1."""
-    ends = dict.fromkeys(model.states, model.floor or mpq(0))
-    found = Vectors(dict(ends), dict(ends), ends, dict.fromkeys(model.states, ""))
-    for state in reversed(model.states):
-        table = model._moves[state]
-        sure = {action: model._floored(max(o.need(found.W1[o.target]) for o in each)) for action, each in table.items()}
+    ends = dict.fromkeys(arena.states, arena.stopping.needed_at_horizon)
+    found = Vectors(dict(ends), dict(ends), ends, dict.fromkeys(arena.states, ""))
+    for state in reversed(arena.states):
+        table = arena.actions[state]
+        sure = {
+            action: arena.stopping.floored(max(o.need(found.W1[o.target]) for o in each))
+            for action, each in table.items()
+        }
         found.action[state] = min(sure, key=sure.__getitem__)
         found.W1[state] = sure[found.action[state]]
         for vector, pick in (found.L, min), (found.U, max):
-            vector[state] = model._floored(pick(o.need(vector[o.target]) for each in table.values() for o in each))
+            vector[state] = arena.stopping.floored(
+                pick(o.need(vector[o.target]) for each in table.values() for o in each)
+            )
     return found
 
 
-def groups_of(model: Model) -> Groups:
+def groups_of(arena: Arena) -> Groups:
     """Unless the model is plain, an edge holds the whole move instead of its gain."""
-    index, is_plain = {state: i for i, state in enumerate(model.states)}, model.is_plain
-    tables = (model.actions if is_plain else model._moves).values()
-    return [[[(index[o[0]], o[2] if is_plain else o) for o in each] for each in table.values()] for table in tables]
+    index, is_plain = {state: i for i, state in enumerate(arena.states)}, arena.is_plain
+    tables = arena.actions.values()
+    return [
+        [[(index[o.target], o.gain if is_plain else o) for o in each] for each in table.values()] for table in tables
+    ]
 
 
-def extremes(model: Model, groups: Groups, budget: Budget) -> Iterator[dict[str, mpq]]:
+def extremes(arena: Arena, groups: Groups, budget: Budget) -> Iterator[dict[str, mpq]]:
     """L and then U. In both, one player picks the action and its outcome."""
     pooled = [[[edge for edges in table for edge in edges]] for table in groups]
     for pick in (min, max):
-        yield dict(zip(model.states, _iterate_in(model, pooled, pick, budget)[0], strict=True))
+        yield dict(zip(arena.states, _iterate_in(arena, pooled, pick, budget)[0], strict=True))
 
 
 def iterate(groups: Groups, rho: mpq, pick: Pick, budget: Budget) -> Solution:
@@ -87,16 +94,16 @@ def iterate(groups: Groups, rho: mpq, pick: Pick, budget: Budget) -> Solution:
     return _improve(groups, start, solve, lambda value, edges: [value[t] - g for t, g in edges], pick, budget)
 
 
-def _iterate_in(model: Model, groups: Groups, pick: Pick, budget: Budget) -> Solution:
-    if model.is_plain:
-        return iterate(groups, model.interest, pick, budget)
+def _iterate_in(arena: Arena, groups: Groups, pick: Pick, budget: Budget) -> Solution:
+    if arena.is_plain:
+        return iterate(groups, arena.interest, pick, budget)
 
     def needs(value: list[mpq], links: list[Link]) -> list[mpq]:
-        return [model._floored(move.need(value[t])) for t, move in links]
+        return [arena.stopping.floored(move.need(value[t])) for t, move in links]
 
     gains = [[[(t, move.gain) for t, move in links] for links in table] for table in groups]
-    start = _first_choices(gains, min(model._factors), opposed=pick is max)
-    return _improve(groups, start, partial(lasso_needs, floor=model.floor), needs, pick, budget)
+    start = _first_choices(gains, min(arena.factors), opposed=pick is max)
+    return _improve(groups, start, partial(lasso_needs, floor=arena.stopping.floor), needs, pick, budget)
 
 
 def _improve(

@@ -5,10 +5,10 @@ from typing import Any
 
 from gmpy2 import mpq
 
-from ..model import Move
+from ..model import Outcome
 
 Edge = tuple[int, mpq]  # The next state and the gain.
-Link = tuple[int, Move]
+Link = tuple[int, Outcome]
 
 
 def lasso_values(edges: list[Edge], rho: mpq) -> list[mpq]:
@@ -26,10 +26,10 @@ def lasso_values(edges: list[Edge], rho: mpq) -> list[mpq]:
 def lasso_needs(links: list[Link], floor: mpq | None) -> list[mpq]:
     """The same with a floor, and factors above 1 that may vary."""
 
-    def need(move: Move, value: mpq) -> mpq:
+    def need(move: Outcome, value: mpq) -> mpq:
         return move.need(value) if floor is None else max(floor, move.need(value))
 
-    def around(moves: list[Move]) -> mpq:
+    def around(moves: list[Outcome]) -> mpq:
         """The need of one turn is a contraction with finitely many linear pieces. Newton's step is exact on one."""
         wealth, low, high = mpq(0), None, None
         while True:

@@ -16,7 +16,7 @@ from gmpy2 import mpq
 from ..budget import Budget
 from ..certificate import Certificate, Json
 from ..errors import expect
-from ..model import Model, Outcome
+from ..model import Arena, Model, Outcomes, arena_of
 from ..model.requirements import require_interest
 from .bounds import Vectors
 from .certified import certify_bounds
@@ -60,12 +60,12 @@ class ProgramSolution(PrimalDual):
 Solution = ProgramSolution  # Its released name.
 
 
-def bounds_by_lp(model: Model, budget: Budget) -> tuple[Vectors, Json]:
+def bounds_by_lp(arena: Arena, budget: Budget) -> tuple[Vectors, Json]:
     """L, W1 and U from linear programs alone, and the proof that holds the solutions for L and U."""
     budget.progress("solving the linear programs for L and U")
-    low, high = optimum(model, 1, budget), optimum(model, -1, budget)
+    low, high = optimum(arena, 1, budget), optimum(arena, -1, budget)
     budget.progress("solving linear programs for W1")
-    sure, action = _improve_actions(model, high.primal, budget)
+    sure, action = _improve_actions(arena, high.primal, budget)
     return Vectors(low.primal, sure, high.primal, action), {"lp": {"L": low.to_json(), "U": high.to_json()}}
 
 
@@ -114,7 +114,7 @@ def solve_upper(model: Model, budget: Budget | None = None) -> ProgramSolution:
 def _checked(model: Model, bound: str, budget: Budget) -> ProgramSolution:
     expect(model, Model, "exact.load")
     require_interest(model, "A linear program")
-    vectors, proof = bounds_by_lp(model, budget)
+    vectors, proof = bounds_by_lp(arena_of(model), budget)
     certificate = certify_bounds(model, vectors, proof).certificate
     accepted = certificate.data["proof"]["lp"][bound]
     solution = ProgramSolution(
@@ -125,13 +125,13 @@ def _checked(model: Model, bound: str, budget: Budget) -> ProgramSolution:
     return solution
 
 
-def optimum(model: Model, sense: int, budget: Budget, fixed: Mapping[str, str] | None = None) -> PrimalDual:
+def optimum(arena: Arena, sense: int, budget: Budget, fixed: Mapping[str, str] | None = None) -> PrimalDual:
     """Maximise Σ sense·x(s) subject to sense·(x(s) - x(t) / rho) <= -sense·g / rho, for all or the `fixed` actions."""
-    rho, index = model.interest, {state: i for i, state in enumerate(model.states)}
+    rho, index = arena.interest, {state: i for i, state in enumerate(arena.states)}
     constraints: list[Constraint] = []
     labels: list[tuple[str, str, str, mpq]] = []
     first, edges = [], []
-    for state, table in model.actions.items():
+    for state, table in arena.actions.items():
         tightest = _tightest(table if fixed is None else {fixed[state]: table[fixed[state]]}, sense)
         first.append(len(constraints))
         edges.append([(index[target], gain) for target, (_, gain) in tightest.items()])
@@ -150,24 +150,24 @@ def optimum(model: Model, sense: int, budget: Budget, fixed: Mapping[str, str] |
     return PrimalDual(dict(zip(index, primal, strict=True)), dual)
 
 
-def _tightest(table: Mapping[str, tuple[Outcome, ...]], sense: int) -> dict[str, tuple[str, mpq]]:
+def _tightest(table: Mapping[str, Outcomes], sense: int) -> dict[str, tuple[str, mpq]]:
     """Constraints with the same next state differ only in their bound, so one of them implies the others."""
     kept: dict[str, tuple[str, mpq]] = {}
     for action, outcomes in table.items():
-        for target, _, gain in outcomes:
-            if target not in kept or sense * gain > sense * kept[target][1]:
-                kept[target] = action, gain
+        for o in outcomes:
+            if o.target not in kept or sense * o.gain > sense * kept[o.target][1]:
+                kept[o.target] = action, o.gain
     return kept
 
 
-def _improve_actions(model: Model, value: dict[str, mpq], budget: Budget) -> tuple[dict[str, mpq], dict[str, str]]:
+def _improve_actions(arena: Arena, value: dict[str, mpq], budget: Budget) -> tuple[dict[str, mpq], dict[str, str]]:
     """From U downwards: fix the actions that need least wealth, and solve their program for U, until nothing falls."""
     while True:
         needs = {
-            state: {action: max(value[t] - g for t, _, g in outcomes) for action, outcomes in table.items()}
-            for state, table in model.actions.items()
+            state: {action: max(value[o.target] - o.gain for o in outcomes) for action, outcomes in table.items()}
+            for state, table in arena.actions.items()
         }
         action = {state: min(need, key=need.__getitem__) for state, need in needs.items()}
-        if all(needs[state][action[state]] == model.interest * value[state] for state in needs):
+        if all(needs[state][action[state]] == arena.interest * value[state] for state in needs):
             return value, action
-        value = optimum(model, -1, budget, action).primal
+        value = optimum(arena, -1, budget, action).primal

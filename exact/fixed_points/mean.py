@@ -13,8 +13,8 @@ from gmpy2 import lcm, mpq
 from ..budget import Allowance, Budget, OutOfBudget
 from ..certificate import Json
 from ..errors import option
-from ..model import Model, Outcome
-from ..model.horizon import is_layered
+from ..model import Arena, Outcomes
+from ..model.horizon import runs_forward
 from ..numbers import ceil, floor, magnitude, significant
 from .linear import Option, maximise
 
@@ -36,40 +36,40 @@ def mean_ends(row: Json) -> tuple[mpq, mpq]:
     return (mpq(row["mean"]),) * 2 if "mean" in row else (mpq(row["lower"]), mpq(row["upper"]))
 
 
-def may_be_long(model: Model) -> bool:
+def may_be_long(arena: Arena) -> bool:
     """Whether exact means may take many digits. Their denominator is a determinant, to which each state adds some."""
-    firsts = (next(iter(table.values())) for table in model.actions.values())
-    bits = sum(model.interest.numerator.bit_length() + _bits(outcomes) for outcomes in firsts)
-    return len(model.states) * bits * math.log10(2) > LONG
+    firsts = (next(iter(table.values())) for table in arena.actions.values())
+    bits = sum(arena.interest.numerator.bit_length() + _bits(outcomes) for outcomes in firsts)
+    return len(arena.states) * bits * math.log10(2) > LONG
 
 
-def _bits(outcomes: tuple[Outcome, ...]) -> int:
+def _bits(outcomes: Outcomes) -> int:
     return lcm(*(o.probability.denominator for o in outcomes)).bit_length()
 
 
-def solve_mean(model: Model, budget: Budget) -> dict[str, MeanRow]:
+def solve_mean(arena: Arena, budget: Budget) -> dict[str, MeanRow]:
     """Exactly, and not yet checked."""
-    if is_layered(model):
-        return _backwards(model, mpq(0), budget)
+    if runs_forward(arena):
+        return _backwards(arena, mpq(0), budget)
     advice = f"The exact means may be very long. Enclosures, as with {option('tol', '1e-9')}, are far quicker."
-    if is_long := may_be_long(model):
+    if is_long := may_be_long(arena):
         budget.alert(advice)
     try:
-        return _exactly(model, _options(model), budget)
+        return _exactly(arena, _options(arena), budget)
     except OutOfBudget as error:
         raise OutOfBudget(f"{error} {advice}" if is_long else str(error)) from None
 
 
-def enclose_mean(model: Model, tol: mpq, budget: Budget) -> dict[str, MeanRow]:
+def enclose_mean(arena: Arena, tol: mpq, budget: Budget) -> dict[str, MeanRow]:
     """To a tolerance, or as narrowly as time allows. Floats propose a correction, and an exact sweep measures it."""
-    if is_layered(model):
-        return _backwards(model, mpq(10) ** (magnitude(tol / len(model.states)) - 1), budget)
+    if runs_forward(arena):
+        return _backwards(arena, mpq(10) ** (magnitude(tol / len(arena.states)) - 1), budget)
     import numpy as np
 
     from .guess import Options
 
     budget.progress("solving for the mean")
-    options, horizon, own = _options(model), 1 / (1 - model.discount), Allowance(budget)
+    options, horizon, own = _options(arena), 1 / (1 - 1 / arena.interest), Allowance(budget)
     floats = Options([[o.coefficients for o in each] for each in options], range(len(options)))
     value, best, width = [mpq(0)] * len(options), dict[str, MeanRow](), math.inf
     while True:
@@ -87,15 +87,15 @@ def enclose_mean(model: Model, tol: mpq, budget: Budget) -> dict[str, MeanRow]:
             below, above = floor(horizon * least / unit) * unit, ceil(horizon * most / unit) * unit
             named = (
                 list(table)[each.index(r)]
-                for table, each, r in zip(model.actions.values(), surplus, residuals, strict=True)
+                for table, each, r in zip(arena.actions.values(), surplus, residuals, strict=True)
             )
-            best = {s: MeanRow(v + below, v + above, a) for s, v, a in zip(model.states, value, named, strict=True)}
+            best = {s: MeanRow(v + below, v + above, a) for s, v, a in zip(arena.states, value, named, strict=True)}
             width = above - below
         if width <= tol or own.spent():
             return best
         if is_stuck:  # The discount is too close to 1 for floats.
             try:
-                return _exactly(model, options, own)
+                return _exactly(arena, options, own)
             except OutOfBudget:
                 return best
         budget.progress(f"width {significant(width, 2, 'up')}, correcting the means")
@@ -111,14 +111,15 @@ def enclose_mean(model: Model, tol: mpq, budget: Budget) -> dict[str, MeanRow]:
         ]
 
 
-def _backwards(model: Model, grain: mpq, budget: Budget) -> dict[str, MeanRow]:
+def _backwards(arena: Arena, grain: mpq, budget: Budget) -> dict[str, MeanRow]:
     """One pass from the last state to the first, which needs no interest. It rounds outward to a positive grain."""
-    rows, beta = dict.fromkeys(model.states, MeanRow(mpq(0), mpq(0), "")), model.discount
+    rows, beta = dict.fromkeys(arena.states, MeanRow(mpq(0), mpq(0), "")), 1 / arena.interest
 
     def worth(state: str, end: int) -> dict[str, mpq]:
-        return {a: sum(p * (g + beta * rows[t][end]) for t, p, g in each) for a, each in model.actions[state].items()}
+        table = arena.actions[state].items()
+        return {a: sum(o.probability * (o.gain + beta * rows[o.target][end]) for o in each) for a, each in table}
 
-    for state in reversed(model.states):
+    for state in reversed(arena.states):
         lows = worth(state, 0)
         action = max(lows, key=lows.__getitem__)
         if grain:
@@ -130,19 +131,19 @@ def _backwards(model: Model, grain: mpq, budget: Budget) -> dict[str, MeanRow]:
     return rows
 
 
-def _options(model: Model) -> list[list[Option]]:
-    index, beta = {state: i for i, state in enumerate(model.states)}, model.discount
+def _options(arena: Arena) -> list[list[Option]]:
+    index, beta = {state: i for i, state in enumerate(arena.states)}, 1 / arena.interest
 
-    def option_of(outcomes: tuple[Outcome, ...]) -> Option:
+    def option_of(outcomes: Outcomes) -> Option:
         onward: dict[int, mpq] = {}
-        for target, p, _ in outcomes:
-            onward[index[target]] = onward.get(index[target], 0) + beta * p
-        return Option(sum(p * gain for _, p, gain in outcomes), onward)
+        for o in outcomes:
+            onward[index[o.target]] = onward.get(index[o.target], 0) + beta * o.probability
+        return Option(sum(o.probability * o.gain for o in outcomes), onward)
 
-    return [list(map(option_of, table.values())) for table in model.actions.values()]
+    return [list(map(option_of, table.values())) for table in arena.actions.values()]
 
 
-def _exactly(model: Model, options: list[list[Option]], budget: Budget) -> dict[str, MeanRow]:
+def _exactly(arena: Arena, options: list[list[Option]], budget: Budget) -> dict[str, MeanRow]:
     budget.progress("solving for the mean exactly")
     values, chosen = maximise(options, budget)
-    return {s: MeanRow(v, v, list(model.actions[s])[k]) for s, v, k in zip(model.states, values, chosen, strict=True)}
+    return {s: MeanRow(v, v, list(arena.actions[s])[k]) for s, v, k in zip(arena.states, values, chosen, strict=True)}

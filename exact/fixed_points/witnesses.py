@@ -12,19 +12,19 @@ from gmpy2 import mpq
 
 from ..budget import Budget
 from ..certificate import Json
-from ..model import Model, Outcome
+from ..model import Arena, Outcome
 from .bounds import solve_bounds
 from .lp import optimum
 
 
-def find_witness(model: Model, state: str, wealth: mpq, budget: Budget) -> tuple[bool, Json]:
+def find_witness(arena: Arena, state: str, wealth: mpq, budget: Budget) -> tuple[bool, Json]:
     """The answer and its proof, not yet checked."""
-    part = model.reachable_from(state)
+    part = arena.reachable_from(state)
     level, action = _levels(part, budget)
 
     def worst(outcomes: Iterable[Outcome]) -> list[str]:
-        target, _, gain = max(outcomes, key=lambda outcome: level[outcome.target] - outcome.gain)
-        return [target, str(gain)]
+        found = max(outcomes, key=lambda outcome: level[outcome.target] - outcome.gain)
+        return [found.target, str(found.gain)]
 
     witness: Json
     if yes := wealth >= level[state]:
@@ -38,11 +38,11 @@ def find_witness(model: Model, state: str, wealth: mpq, budget: Budget) -> tuple
     return yes, {"levels": {s: str(level[s]) for s in witness}, "strategy" if yes else "opponent": witness}
 
 
-def _levels(model: Model, budget: Budget) -> tuple[dict[str, mpq], dict[str, str]]:
+def _levels(arena: Arena, budget: Budget) -> tuple[dict[str, mpq], dict[str, str]]:
     """W1 and actions that attain it. In a Markov chain W1 is U, which one linear program gives in polynomial time."""
-    if all(len(table) == 1 for table in model.actions.values()):
-        return optimum(model, -1, budget).primal, {state: next(iter(table)) for state, table in model.actions.items()}
-    vectors = solve_bounds(model, budget)
+    if all(len(table) == 1 for table in arena.actions.values()):
+        return optimum(arena, -1, budget).primal, {state: next(iter(table)) for state, table in arena.actions.items()}
+    vectors = solve_bounds(arena, budget)
     return vectors.W1, vectors.action
 
 

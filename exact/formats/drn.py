@@ -15,7 +15,7 @@ from typing import Any
 from gmpy2 import mpq
 
 from ..errors import InputError, enforce, placed, show
-from ..model import Model, Outcome, Row
+from ..model import Model, Outcome, Row, arena_of
 from ..model.requirements import additions
 from ..numbers import plain, rational
 from ..rates import interest_factor, spell_factor
@@ -289,7 +289,7 @@ def format_drn(model: Model) -> tuple[str, list[str]]:
     if set(order) != set(model.states):
         order = about["states"] = list(model.states)
     index = {state: position for position, state in enumerate(order)}
-    choices = sum(map(len, model.actions.values()))
+    choices = sum(map(len, arena_of(model).actions.values()))
     first = _UNDISCOUNTED if model.has_interest and model.interest <= 1 else _COMMENT
     lines = [first + json.dumps(about), "@type: MDP", "@value_type: rational", "@parameters", ""]
     lines += ["@reward_models", "gain", "@nr_states", str(len(order)), "@nr_choices", str(choices), "@model"]
@@ -297,7 +297,7 @@ def format_drn(model: Model) -> tuple[str, list[str]]:
     for state in order:
         # Storm needs an initial state. If the model names none, any state may be the start.
         lines.append(f"state {index[state]} [0]" + (" init" if model.initial in (None, state) else ""))
-        for action, outcomes in model.actions[state].items():
+        for action, outcomes in arena_of(model).actions[state].items():
             averaged |= _write_action(lines, action, outcomes, index)
     note = "DRN has one reward for each action. Storm sees the mean gain, and comments keep the gain of each outcome."
     return "\n".join(lines) + "\n", [note] * averaged
@@ -308,8 +308,8 @@ def _write_action(lines: list[str], action: str, outcomes: Sequence[Outcome], in
     comment: dict[str, Any] = {}
     if not re.fullmatch(r"[\w().+#-]+", action) or action == _UNNAMED:
         comment["action"] = action
-    numbered = [(index[target], probability, gain) for target, probability, gain in outcomes]
-    mean = outcomes[0].gain
+    numbered = [(index[o.target], o.probability, o.gain) for o in outcomes]
+    mean: mpq = outcomes[0].gain
     if any(outcome.gain != mean for outcome in outcomes):
         comment["outcomes"] = [[target, plain(p), plain(g)] for target, p, g in numbered]
         mean = sum(p * g for _, p, g in numbered)

@@ -11,7 +11,7 @@ from proofs_check.sizes import limit
 
 from ..display import listing
 from ..errors import InputError, placed, show
-from ..model import ENTRIES, Model, Row
+from ..model import ENTRIES, Model, Row, arena_of
 from ..numbers import plain
 from ..rates import debt_factor, interest_factor, read_floor, spell_factor
 from .outcomes import find_layout, from_record
@@ -129,7 +129,7 @@ def _with_lines(source: Source, text: str, outcomes: list[Any]) -> Iterator[Any]
 
 def format_json(model: Model) -> tuple[str, list[str]]:
     fields = {"format": FORMATS[not model.is_plain or (model.has_interest and model.interest <= 1)]}
-    for name, factor in (("interest", model._interest), ("debt_interest", model.debt_interest)):
+    for name, factor in (("interest", arena_of(model).rate), ("debt_interest", model.debt_interest)):
         fields |= {} if factor is None else {name: spell_factor(factor)}
     if model.floor is not None:
         fields["floor"] = plain(model.floor)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ..errors import InputError, placed, show
-from ..model import Model, Row, as_name
+from ..model import Model, Row, arena_of, as_name
 from ..numbers import brief, rational, sketch
 from ..rates import debt_factor, interest_factor, read_floor
 from .outcomes import Picker, find_layout, from_record
@@ -120,7 +120,7 @@ def as_networkx(model: Model) -> Any:
 
     graph: Any = networkx.MultiDiGraph()
     about = {
-        "interest": model._interest,
+        "interest": arena_of(model).rate,
         "initial": model.initial,
         "floor": model.floor,
         "debt_interest": model.debt_interest,

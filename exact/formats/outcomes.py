@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from ..display import listing
 from ..errors import InputError, in_python, placed, show
-from ..model import Model, Row, as_name
+from ..model import Model, Row, arena_of, as_name
 from ..model.factors import Discount
 from ..numbers import rational
 from ..rates import spell_factor
@@ -175,7 +175,7 @@ def from_record(record: Mapping[Any, Any], header: Sequence[str], layout: Layout
 
 def format_csv(model: Model) -> tuple[str, list[str]]:
     """The text, and what the format cannot hold."""
-    present = model._interest, model.debt_interest, model.floor, model.initial
+    present = arena_of(model).rate, model.debt_interest, model.floor, model.initial
     names = "the interest", "the interest on debt", "the floor", "the initial state"
     lost = [name for name, entry in zip(names, present, strict=True) if entry is not None]
     advice = "JSON and DRN have." if model.is_plain else "JSON has."

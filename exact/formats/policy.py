@@ -8,7 +8,7 @@ from gmpy2 import mpq
 
 from ..errors import show
 from ..files import PathLike
-from ..model import Model, Policy
+from ..model import Model, Policy, arena_of
 from ..model.policy import validate_policy
 from .table import Column, Record, Table, read_table
 
@@ -43,7 +43,7 @@ def read_policy(path: PathLike, model: Model, *, strict: bool = False, encoding:
     dict
         For each state, the probability of each action. Any query takes it as `policy`.
     """
-    table = read_table(path, COLUMNS, encoding=encoding, names=model.actions)
+    table = read_table(path, COLUMNS, encoding=encoding, names=arena_of(model).actions)
     return validate_policy(model, _rows(table), table.source.name, strict)
 
 

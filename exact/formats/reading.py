@@ -10,7 +10,7 @@ from gmpy2 import mpq
 from ..display import listing
 from ..errors import InputError, in_python, show
 from ..files import PathLike
-from ..model import Model, Name, Row, find_name
+from ..model import Model, Name, Row, find_name, negated
 from ..model.model import REPLACED
 from ..model.validation import BadSum
 from ..numbers import Number, rational, remembering
@@ -75,7 +75,7 @@ class Reading:
             model = Model(rows, given or self.interest, strict=strict, states=self.states, notes=self.notes, **terms)
         except BadSum as error:
             raise InputError(f"{error} {self.advice}".rstrip()) from None
-        model = model._negated() if costs or self.costs else model
+        model = negated(model) if costs or self.costs else model
         try:
             return model.with_initial(self.initial if initial is None else initial)
         except InputError as error:

@@ -15,6 +15,7 @@ from ..certificate import Certificate, Certified, Json
 from ..errors import enforce, expect
 from ..fixed_points.bounds import solve_bounds
 from ..fixed_points.certified import Bounds, certify_bounds
+from ..model import arena_of
 from ..numbers import Number
 from ..progress import watched
 from .game import Game, certify_game
@@ -85,7 +86,7 @@ def mean_payoff(game: Game, *, time_limit: Number | Budget | None = None) -> Mea
         enforce("digits", digits(int(gap.denominator)), "The discount that settles the mean payoffs")
         discounted = game.with_discount(1 - gap)
         model = to_model(discounted)
-        found = certify_bounds(model, solve_bounds(model, budget), {})
+        found = certify_bounds(model, solve_bounds(arena_of(model), budget), {})
         move = _optimal_moves(discounted, {state: -need for state, need in found.W1.items()})
         value = _means_and_biases(game, move)
         if all(value[state] == _best(game, state, value) for state in value):

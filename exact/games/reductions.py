@@ -9,7 +9,7 @@ from ..budget import Budget
 from ..certificate import Json
 from ..errors import InputError, expect, show
 from ..fixed_points.bounds import Vectors, extremes, groups_of
-from ..model import Model, Outcome
+from ..model import Model, Outcomes, arena_of
 from ..model.requirements import require_interest
 from .game import Game
 from .solving import optimal_play, pair
@@ -104,7 +104,7 @@ def bounds_by_game(model: Model, budget: Budget) -> tuple[Vectors, Json]:
         state: {"value": pair(value[state]), "actions": {a: pair(value[name]) for a, name in names[state].items()}}
         for state in model.states
     }
-    low, high = extremes(model, groups_of(model), budget)
+    low, high = extremes(arena_of(model), groups_of(arena_of(model)), budget)
     return Vectors(low, sure, high, action), {"game": proof}
 
 
@@ -112,7 +112,7 @@ def _game_of(model: Model) -> tuple[Game, dict[str, dict[str, str]]]:
     """The game, and the name in it of each state's actions."""
     states: Json = dict.fromkeys(model.states)
     names: dict[str, dict[str, str]] = {state: {} for state in model.states}
-    for state, table in model.actions.items():
+    for state, table in arena_of(model).actions.items():
         for action, outcomes in table.items():
             name = f"({state}, {action})"
             while name in states:
@@ -123,9 +123,9 @@ def _game_of(model: Model) -> tuple[Game, dict[str, dict[str, str]]]:
     return Game(states, Surd(0, 1, model.discount), notes=model.notes), names
 
 
-def _worst_gains(outcomes: tuple[Outcome, ...]) -> dict[str, mpq]:
+def _worst_gains(outcomes: Outcomes) -> dict[str, mpq]:
     """Of the outcomes with one next state, player 2 only ever wants the one with the least gain."""
     moves: dict[str, mpq] = {}
-    for target, _, gain in outcomes:
-        moves[target] = min(gain, moves.get(target, gain))
+    for o in outcomes:
+        moves[o.target] = min(o.gain, moves.get(o.target, o.gain))
     return moves

@@ -1,59 +1,63 @@
-"""A finite horizon as a model of its own, with one layer of states for each step. It is the checker's rule H1."""
+"""A finite horizon as an arena of its own, with one layer of states for each step. It is the checker's rule H1."""
 
-from typing import Any
+from dataclasses import replace
 
 from gmpy2 import mpq
 
+from proofs_check.model import END, Outcome, layer_name
+
 from ..errors import enforce
-from .model import Model
-from .requirements import grows
-from .validation import Outcome, OwnOutcome
+from .arena import Arena, Outcomes, new_outcome
 
 
-def layered(model: Model, horizon: int) -> Model:
-    """State "k:s" is s after k steps. After `horizon` steps comes "end", where a run's fate stays as it is."""
-    enforce("states", horizon * len(model.states), "The layered model")
-    enforce("pieces", horizon * model.size, "The number of outcomes in the layered model")
-    actions = {
-        f"{step}:{state}": {
-            action: tuple(type(o)(f"{step + 1}:{o[0]}" if step + 1 < horizon else "end", *o[1:]) for o in outcomes)
-            for action, outcomes in table.items()
-        }
-        for step in range(horizon)
-        for state, table in model.actions.items()
-    }
-    stay = "end", mpq(1), mpq(0)
-    end: dict[str, Any] = {"end": {"stay": (OwnOutcome(*stay, mpq(2)) if model.has_own_factors else Outcome(*stay),)}}
-    return model._with(actions | end, initial=None, _end="end")
+def layered(arena: Arena, horizon: int) -> Arena:
+    """Each state after each number of steps. After `horizon` steps comes `END`, where a run's fate stays as it is."""
+    enforce("states", horizon * len(arena.states), "The layered model")
+    enforce("pieces", horizon * arena.size, "The number of outcomes in the layered model")
+    actions: dict[str, dict[str, Outcomes]] = {}
+    for step in range(horizon):
+        later = {state: layer_name(step + 1, state) if step + 1 < horizon else END for state in arena.states}
+        for state, table in arena.actions.items():
+            actions[layer_name(step, state)] = {
+                action: tuple([new_outcome((later[o.target], *o[1:])) for o in each]) for action, each in table.items()
+            }
+    factor = arena.interest if arena.is_plain and arena.grows else mpq(2)  # Rule H3.
+    actions[END] = {"stay": (Outcome(END, mpq(1), -arena.stopping.needed_at_horizon, factor, factor),)}
+    return replace(arena, actions=actions, stopping=arena.stopping._replace(horizon=horizon))
 
 
-def reach(model: Model) -> dict[str, mpq]:
+def has_layers(arena: Arena) -> bool:
+    return arena.stopping.horizon is not None
+
+
+def reach(arena: Arena) -> dict[str, mpq]:
     """For each state, at least the discounted number of steps that matter from there on."""
-    if grows(model):
-        least = min(model._factors)
-        return dict.fromkeys(model.states, least / (least - 1))
-    return {state: mpq(2 + left) for state, left in _steps_left(model).items()}
+    if arena.grows:
+        return dict.fromkeys(arena.states, arena.patience)
+    return {state: mpq(2 + left) for state, left in _steps_left(arena).items()}  # `END` counts for 1 + 1/2 + ...
 
 
-def drift(model: Model) -> dict[str, mpq]:
+def drift(arena: Arena) -> dict[str, mpq]:
     """For each state an amount that any step multiplies to that of the next state and 1 more, or beyond."""
-    if (least := min(model._factors)) >= 1:
-        return reach(model)
-    left, amounts = _steps_left(model), [mpq(2)]
+    if (least := min(arena.factors)) >= 1:
+        return reach(arena)
+    left, amounts = _steps_left(arena), [mpq(2)]
     for _ in range(max(left.values())):
         amounts.append(mpq((amounts[-1] + 1) // least + 1))
     return {state: amounts[steps] for state, steps in left.items()}
 
 
-def _steps_left(model: Model) -> dict[str, int]:
-    """Where a factor is 1 or less, only layers are searched."""
-    steps = int(model.states[-2].partition(":")[0]) + 1
-    return {state: 0 if state == model._end else steps - int(state.partition(":")[0]) for state in model.states}
+def _steps_left(arena: Arena) -> dict[str, int]:
+    """Where a factor is 1 or less, only layers are searched. All outcomes of a state lead to the same layer."""
+    left = {END: 0}
+    for state in reversed(arena.states[:-1]):
+        left[state] = 1 + left[next(iter(arena.actions[state].values()))[0].target]
+    return {state: left[state] for state in arena.states}
 
 
-def is_layered(model: Model) -> bool:
+def runs_forward(arena: Arena) -> bool:
     """Whether each state leads only to later ones in the table, up to a last one in which nothing happens."""
-    if model._end is not None or not model.is_plain:
-        return model._end is not None
-    index = {state: i for i, state in enumerate(model.states)}
-    return all(index[t] > index[s] or (s == t == model.states[-1] and not gain) for s, _, t, _, gain in model.rows())
+    if has_layers(arena) or not arena.is_plain:
+        return has_layers(arena)
+    index, last = {state: i for i, state in enumerate(arena.states)}, arena.states[-1]
+    return all(index[o.target] > index[s] or (s == o.target == last and not o.gain) for s, _, o in arena.outcomes())

@@ -6,22 +6,23 @@ is *plain* unless it has a floor, a factor on debt, or factors that differ betwe
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import islice
-from types import MappingProxyType
 from typing import Any, Literal
 
 from gmpy2 import mpq
 
-from proofs_check.model import Outcome as Move
-from proofs_check.model import model_hash
+from proofs_check.model import Outcome, model_hash
 
 from ..display import count, html_block, listing
 from ..errors import InputError, option, show
 from ..numbers import Number, brief, plain
 from ..rates import debt_factor, interest_factor, read_floor
-from .validation import Actions, Builder, Name, Outcome, OwnOutcome, as_name, find_name, no_collection
+from .arena import Arena, Outcomes, new_outcome
+from .listing import Listing, listed
+from .validation import Builder, Name, as_name, find_name, no_collection
 
 _ROWS_IN_HTML = 20
 REPLACED = "The given rate replaces the factor of each outcome."
@@ -59,9 +60,7 @@ class Model:
 
     Attributes
     ----------
-    actions : mapping
-        By state and action, the outcomes ``(target, probability, gain)``. With own factors, each ends in its own.
-    floor, debt_interest : mpq or None
+    initial : str or None
     notes : tuple of str
         What was repaired or assumed.
 
@@ -85,13 +84,9 @@ class Model:
     <Model: 1 state, 2 outcomes, interest 1.05>
     """
 
-    actions: Actions
     initial: str | None
     notes: tuple[str, ...]
-    floor: mpq | None = None
-    debt_interest: mpq | None = None
-    _interest: mpq | None
-    _end: str | None = None  # In the layers of a horizon, the state that follows the last.
+    _arena: Arena
 
     def __init__(
         self,
@@ -107,44 +102,12 @@ class Model:
         floor: Number | None = None,
         debt_interest: Number | None = None,
     ) -> None:
-        builder = Builder(source, strict, interest_factor(interest, discount))
-        terms = {"floor": read_floor(floor), "debt_interest": debt_factor(debt_interest)}
+        rate, least = interest_factor(interest, discount), read_floor(floor)
+        builder = Builder(source, strict, rate, debt_factor(debt_interest))
         with no_collection():
             # A reader learns its states and notes as it yields the rows, so they are read afterwards.
-            actions = builder.build(rows, states)
-            self._fill(actions, builder.interest, None, (*notes, *builder.notes), terms)
-        if initial is not None:
-            self.__dict__["initial"] = self.state(initial)
-
-    def _fill(
-        self, actions: Actions, interest: mpq | None, initial: str | None, notes: tuple[str, ...], terms: dict[str, Any]
-    ) -> None:
-        if not isinstance(actions, MappingProxyType):
-            actions = MappingProxyType({state: MappingProxyType(dict(table)) for state, table in actions.items()})
-        self.__dict__.update(terms, actions=actions, _interest=interest, initial=initial, notes=notes)
-
-    @classmethod
-    def _derived(
-        cls,
-        actions: Actions,
-        interest: mpq | None,
-        initial: str | None,
-        notes: tuple[str, ...],
-        terms: dict[str, Any] | None = None,
-    ) -> Model:
-        """A model from a table that is valid by construction."""
-        model = cls.__new__(cls)
-        model._fill(actions, interest, initial, notes, terms or {})
-        return model
-
-    def _terms(self) -> dict[str, Any]:
-        return {"floor": self.floor, "debt_interest": self.debt_interest, "_end": self._end}
-
-    def _with(self, actions: Actions | None = None, **changes: Any) -> Model:
-        """A copy that is valid by construction. It keeps all that is not named."""
-        interest, initial = changes.pop("interest", self._interest), changes.pop("initial", self.initial)
-        notes = changes.pop("notes", self.notes)
-        return Model._derived(actions or self.actions, interest, initial, notes, self._terms() | changes)
+            self.__dict__.update(_arena=builder.build(rows, states, least), notes=(*notes, *builder.notes))
+        self.__dict__["initial"] = None if initial is None else self.state(initial)
 
     @staticmethod
     def from_arrays(
@@ -323,8 +286,7 @@ class Model:
         raise AttributeError("A model is immutable.")
 
     def __reduce__(self) -> tuple[Any, ...]:
-        actions = {state: dict(table) for state, table in self.actions.items()}
-        return Model._derived, (actions, self._interest, self.initial, self.notes, self._terms())
+        return _made, (self._arena, self.initial, self.notes)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Model) and self.sha256 == other.sha256
@@ -349,84 +311,68 @@ class Model:
         header = ("state", "action", "next state", "probability", "gain", "factor")[: len(rows[0])]
         return html_block(title, header, rows, [*more, *self.notes])
 
+    @cached_property
+    def actions(self) -> Listing:
+        """By state and action, the outcomes ``(target, probability, gain)``. With own factors, each ends in its own."""
+        return listed(self._arena)
+
+    @property
+    def floor(self) -> mpq | None:
+        """A run is ruined as soon as its wealth is below this, if there is one."""
+        return self._arena.stopping.floor
+
+    @property
+    def debt_interest(self) -> mpq | None:
+        """The factor on negative wealth, if that has one of its own."""
+        return self._arena.debt_interest
+
     @property
     def has_interest(self) -> bool:
         """Whether the model has one rate for all outcomes. Every query needs that, or `has_own_factors`."""
-        return self._interest is not None
+        return self._arena.rate is not None
 
-    @cached_property
+    @property
     def has_own_factors(self) -> bool:
         """Whether each outcome has its own factor instead."""
-        return isinstance(next(iter(next(iter(self.actions.values())).values()))[0], OwnOutcome)
+        return self._arena.has_own_factors
 
     @property
     def is_plain(self) -> bool:
         """Whether it is a model of the paper: it has no floor, no factor on debt and no own factors."""
-        return self.floor is None and self.debt_interest is None and not self.has_own_factors
+        return self._arena.is_plain
 
     @property
     def interest(self) -> mpq:
         """The paper's ρ."""
-        if self.has_own_factors:
-            raise InputError("The model has no single rate: each outcome has its own factor.")
-        if self._interest is None:
-            rates = f"{option('interest', '5%')} or {option('discount', 0.9)}"
-            raise InputError(f"The model has no rate. Give one, as in {rates}.")
-        return self._interest
-
-    @cached_property
-    def _factors(self) -> set[mpq]:
-        """All that may multiply wealth. Raises `InputError` if the model has no rate."""
-        own = {row[5] for row in self.rows()} if self.has_own_factors else {self.interest}
-        return own if self.debt_interest is None else own | {self.debt_interest}
-
-    @cached_property
-    def _moves(self) -> Mapping[str, Mapping[str, list[Move]]]:
-        """The outcomes as the checker has them, each with the way in which it moves wealth."""
-        rate, debt = () if self.has_own_factors else (self.interest,), self.debt_interest
-
-        def move(outcome: Outcome) -> Move:
-            entries = outcome + rate
-            return tuple.__new__(Move, (*entries, debt or entries[3]))  # type: ignore[misc]
-
-        with no_collection():
-            moves = {s: {a: list(map(move, each)) for a, each in table.items()} for s, table in self.actions.items()}
-        if self._end in moves and not (self.is_plain and self.interest > 1):  # Rule H3.
-            moves[self._end] = {"stay": [Move(self._end, mpq(1), -(self.floor or mpq(0)), mpq(2), mpq(2))]}
-        return moves
-
-    def _each_move(self) -> Iterator[tuple[str, str, Move]]:
-        return ((s, a, move) for s, table in self._moves.items() for a, moves in table.items() for move in moves)
-
-    def _floored(self, wealth: mpq) -> mpq:
-        return wealth if self.floor is None else max(self.floor, wealth)
+        return self._arena.interest
 
     @property
     def discount(self) -> mpq:
         """The paper's β = 1/ρ."""
         return 1 / self.interest
 
-    @cached_property
+    @property
     def states(self) -> tuple[str, ...]:
         """The names of the states, in the order of the rows."""
-        return tuple(self.actions)
+        return self._arena.states
 
-    @cached_property
+    @property
     def size(self) -> int:
         """The number of outcomes."""
-        return sum(len(outcomes) for table in self.actions.values() for outcomes in table.values())
+        return self._arena.size
 
     @cached_property
     def sha256(self) -> str:
         """The hash that the checker prints. It covers all factors and the floor, and ignores the order of the rows."""
-        return model_hash(self._interest, self.rows(), self.floor, self.debt_interest)
+        return model_hash(self._arena.rate, self.rows(), self.floor, self.debt_interest)
 
     def rows(self) -> Iterator[tuple[Any, ...]]:
         """Each outcome as ``(state, action, next state, probability, gain)``, and its factor if `has_own_factors`."""
-        for state, table in self.actions.items():
+        kept = 4 if self.has_own_factors else 3
+        for state, table in self._arena.actions.items():
             for action, outcomes in table.items():
                 for outcome in outcomes:
-                    yield (state, action) + outcome  # noqa: RUF005
+                    yield (state, action) + outcome[:kept]  # noqa: RUF005
 
     def with_interest(self, interest: Number | None = None, *, discount: Number | None = None) -> Model:
         """The same table with another rate, or with none. It replaces the outcomes' own factors, with a note.
@@ -440,9 +386,11 @@ class Model:
         """
         rate = interest_factor(interest, discount)
         if not self.has_own_factors:
-            return self._with(interest=rate)
+            with no_collection():
+                return on_arena(self, self._arena.with_rates(rate, self.debt_interest))
         rows, notes = (row[:5] for row in self.rows()), (*self.notes, REPLACED)
-        return self._with(Model(rows).actions, interest=rate, notes=notes)
+        merged = Builder(None, False, rate, self.debt_interest).build(rows, (), self.floor)
+        return _made(merged, self.initial, notes)
 
     def with_floor(self, floor: Number | None) -> Model:
         """The same model, in which a run is ruined as soon as its wealth is below a floor.
@@ -451,7 +399,8 @@ class Model:
         ----------
         floor : number or None
         """
-        return self._with(floor=read_floor(floor))
+        stopping = self._arena.stopping._replace(floor=read_floor(floor))
+        return on_arena(self, replace(self._arena, stopping=stopping))
 
     def with_debt_interest(self, debt_interest: Number | None) -> Model:
         """The same model with another factor on negative wealth.
@@ -461,7 +410,8 @@ class Model:
         debt_interest : number or None
             Spelled like the interest.
         """
-        return self._with(debt_interest=debt_factor(debt_interest))
+        with no_collection():
+            return on_arena(self, self._arena.with_rates(self._arena.rate, debt_factor(debt_interest)))
 
     def with_initial(self, state: Name | None) -> Model:
         """The same model with another initial state.
@@ -470,15 +420,7 @@ class Model:
         ----------
         state : str or int or tuple or None
         """
-        return self._with(initial=None if state is None else self.state(state))
-
-    def _negated(self) -> Model:
-        """The model in which every gain is a cost."""
-        actions = {
-            state: {action: tuple(o._replace(gain=-o.gain) for o in outcomes) for action, outcomes in table.items()}
-            for state, table in self.actions.items()
-        }
-        return self._with(actions)
+        return _made(self._arena, None if state is None else self.state(state), self.notes)
 
     def state(self, name: Name | None) -> str:
         """The name of the state that is meant. Raises `InputError` if there is none.
@@ -492,8 +434,8 @@ class Model:
             if self.initial is None and len(self.states) > 1:
                 raise InputError(f"Name a state with {option('state', 'S')}; the model has {listing(self.states)}.")
             return self.initial or self.states[0]
-        state = find_name(as_name(name, "A state"), self.actions)
-        if state not in self.actions:
+        state = find_name(as_name(name, "A state"), self._arena.actions)
+        if state not in self._arena.actions:
             raise InputError(f"The model has no state {show(state)}; it has {listing(self.states)}.")
         return state
 
@@ -504,13 +446,35 @@ class Model:
         ----------
         *states : str
         """
-        seen = set(states)
-        stack = list(seen)
-        while stack:
-            targets = {o.target for outcomes in self.actions[stack.pop()].values() for o in outcomes} - seen
-            seen |= targets
-            stack += targets
-        if len(seen) == len(self.actions):
-            return self
-        part = {state: table for state, table in self.actions.items() if state in seen}
-        return self._with(part, initial=None)
+        part = self._arena.reachable_from(*states)
+        return self if part is self._arena else _made(part, None, self.notes)
+
+
+def arena_of(model: Model) -> Arena:
+    """What other packages work with."""
+    return model._arena
+
+
+def on_arena(model: Model, arena: Arena) -> Model:
+    """The model's initial state and notes, on another arena with the same states."""
+    return _made(arena, model.initial, model.notes)
+
+
+def with_gains(model: Model, gains: Callable[[Outcomes], Iterable[mpq]]) -> Model:
+    """The model in which the outcomes of each action have other gains."""
+
+    def changed(outcomes: Outcomes) -> Iterator[Outcome]:
+        return (new_outcome((*o[:2], gain, *o[3:])) for o, gain in zip(outcomes, gains(outcomes), strict=True))
+
+    return on_arena(model, model._arena.rewritten(changed))
+
+
+def negated(model: Model) -> Model:
+    """The model in which every gain is a cost."""
+    return with_gains(model, lambda outcomes: [-o.gain for o in outcomes])
+
+
+def _made(arena: Arena, initial: str | None, notes: tuple[str, ...]) -> Model:
+    model = Model.__new__(Model)
+    model.__dict__.update(_arena=arena, initial=initial, notes=notes)
+    return model

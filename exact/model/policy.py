@@ -1,6 +1,7 @@
 """A user's own stationary policy: its one validation, and the chain that it makes of a model."""
 
 from collections.abc import Iterable, Iterator, Mapping, Set
+from dataclasses import replace
 from typing import Any, NamedTuple, TypeAlias
 
 from gmpy2 import mpq
@@ -8,7 +9,8 @@ from gmpy2 import mpq
 from ..display import count, listing
 from ..errors import InputError, located, show
 from ..numbers import plain, rational
-from .model import Model
+from .arena import Arena, new_outcome
+from .model import Model, arena_of, on_arena
 from .validation import RESCALE_WITHIN, as_name, find_name, without_strict
 
 Policy: TypeAlias = Mapping[Any, Any] | Iterable[Any]
@@ -30,6 +32,10 @@ class Chain(NamedTuple):
     weights: Weights | None = None
     notes: tuple[str, ...] = ()
 
+    @property
+    def arena(self) -> Arena:
+        return arena_of(self.model)
+
     def fields(self) -> dict[str, Any]:
         """What ties a claim to the policy."""
         if self.weights is None:
@@ -44,16 +50,16 @@ def under_policy(model: Model, policy: Policy | None) -> Chain:
     choices = policy.items() if hasattr(policy, "items") else _listed(model, policy)
     given = validate_policy(model, _rows(choices), "The policy")
     weights, actions, notes = {}, {}, []
-    for state, table in model.actions.items():
+    for state, table in arena_of(model).actions.items():
         mix = given.get(state) or dict.fromkeys(table, mpq(1))
         if (total := sum(mix.values())) != 1:
             notes.append(
                 f"Rescaled the probabilities of the policy in state {show(state)} from sum {plain(total)} to 1."
             )
         weights[state] = mix = {action: weight / total for action, weight in mix.items()}
-        outcomes = tuple(type(o)(o[0], weight * o[1], *o[2:]) for action, weight in mix.items() for o in table[action])
+        outcomes = tuple(new_outcome((o[0], weight * o[1], *o[2:])) for a, weight in mix.items() for o in table[a])
         actions[state] = {next(iter(mix)) if len(mix) == 1 else "mixed": outcomes}
-    return Chain(model._with(actions), weights, tuple(notes))
+    return Chain(on_arena(model, replace(arena_of(model), actions=actions)), weights, tuple(notes))
 
 
 def validate_policy(
@@ -63,15 +69,16 @@ def validate_policy(
 
     Weights that sum to nearly 1 are returned as they are, unless `strict` refuses them.
     """
+    actions = arena_of(model).actions
     weights: Weights = {}
     lines: dict[str, list[int]] = {}
     for state, action, weight, line in rows:
-        if (state := find_name(state, model.actions)) not in model.actions:
+        if (state := find_name(state, actions)) not in actions:
             raise located(source, [line], f"the model has no state {show(state)}; it has {listing(model.states)}.")
         if weight < 0:
             raise located(source, [line], f"the probability {plain(weight)} is negative, in state {show(state)}.")
-        if weight and (action := find_name(action, model.actions[state])) not in model.actions[state]:
-            offered = listing(list(model.actions[state]))
+        if weight and (action := find_name(action, actions[state])) not in actions[state]:
+            offered = listing(list(actions[state]))
             raise located(source, [line], f"state {show(state)} has no action {show(action)}; it has {offered}.")
         mix = weights.setdefault(state, {})
         lines.setdefault(state, []).append(line)
@@ -83,7 +90,7 @@ def validate_policy(
         if total != 1 and (strict or not close):
             cause = f"the probabilities of state {show(state)} sum to {plain(total)}, not 1."
             raise located(source, lines[state], cause + (without_strict("they are rescaled") if close else ""))
-    if missing := [state for state, table in model.actions.items() if state not in weights and len(table) > 1]:
+    if missing := [state for state, table in actions.items() if state not in weights and len(table) > 1]:
         raise located(source, [], f"it names no action for these states: {listing(missing)}.")
     return weights
 

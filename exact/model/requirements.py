@@ -3,7 +3,7 @@
 from ..errors import InputError, option
 from ..numbers import plain
 from ..rates import percent
-from .model import Model
+from .model import Model, arena_of
 
 RETURNS = "{} is about a discounted return, which"
 
@@ -13,11 +13,6 @@ def additions(model: Model) -> list[str]:
     present = model.floor is not None, model.debt_interest is not None, model.has_own_factors
     names = "a floor", "an interest on debt", "a factor for each outcome"
     return [name for name, is_there in zip(names, present, strict=True) if is_there]
-
-
-def grows(model: Model) -> bool:
-    """Whether every factor exceeds 1, so that every run is decided in the end."""
-    return min(model._factors) > 1
 
 
 def require_plain(model: Model, what: str) -> None:
@@ -30,15 +25,15 @@ def require_plain(model: Model, what: str) -> None:
 
 def require_growth(model: Model, what: str) -> None:
     """Refuse a factor of 1 or less to `what`, which follows a run for ever."""
-    if grows(model):
+    if (arena := arena_of(model)).grows:
         return
-    least, horizon = min(model._factors), option("horizon", 10)
+    least, horizon = min(arena.factors), option("horizon", 10)
     if least == 1 and model.is_plain:
         raise InputError(
             f"{what} needs an interest factor above 1, which is a discount below 1. Undiscounted rewards have a sum"
             f" only up to a horizon: give {horizon} to a query that takes one."
         )
-    doubt = " If that is a discount factor, give it as the discount." * (least < 1 and least == model._interest)
+    doubt = " If that is a discount factor, give it as the discount." * (least < 1 and least == arena.rate)
     raise InputError(
         f"{what} needs every factor to exceed 1, but the model has {plain(least)} ({percent(least)} a step).{doubt}"
         f" Such a run is decided only by a horizon: give {horizon} to a query that takes one."

@@ -11,10 +11,14 @@ from typing import Any, NamedTuple, TypeAlias
 
 from gmpy2 import mpq, mpz
 
+from proofs_check.model import Outcome
+
 from ..display import count, listing
 from ..errors import InputError, enforce, in_python, located, show
 from ..numbers import brief, plain, rational, remembering, sketch
+from .arena import Arena, Outcomes, new_outcome
 from .factors import Factors
+from .stopping import Stopping
 
 Name: TypeAlias = str | int | tuple[Any, ...]
 
@@ -24,21 +28,6 @@ ENTRIES = "an outcome has five entries: state, action, next state, probability a
 
 class BadSum(InputError):
     """The probabilities of an action are far from summing to 1, for no reason that the table itself shows."""
-
-
-class Outcome(NamedTuple):
-    target: str
-    probability: mpq
-    gain: mpq
-
-
-class OwnOutcome(NamedTuple):
-    """Where factors differ. Code that unpacks three entries fails on it, and so cannot drop the factor in silence."""
-
-    target: str
-    probability: mpq
-    gain: mpq
-    factor: mpq
 
 
 class Row(NamedTuple):
@@ -51,9 +40,6 @@ class Row(NamedTuple):
     gain: Any
     line: int
     factor: Any = None
-
-
-Actions = Mapping[str, Mapping[str, tuple[Outcome, ...]]]
 
 
 def as_name(value: Any, what: str) -> str:
@@ -112,14 +98,14 @@ class _Choice:
 
     def __init__(self, line: int) -> None:
         self.first = self.last = line
-        self.outcomes: list[Any] = []
+        self.outcomes: list[Outcome] = []
 
 
 class Builder:
-    """Turns rows into a valid table, and records what it had to repair. Then `interest` is the one factor, if any."""
+    """Turns rows into a valid table, and records what it had to repair."""
 
-    def __init__(self, source: str | None, strict: bool, interest: mpq | None) -> None:
-        self.source, self.strict, self.interest, self.factors = source, strict, interest, Factors(interest)
+    def __init__(self, source: str | None, strict: bool, interest: mpq | None, debt_interest: mpq | None) -> None:
+        self.source, self.strict, self.factors, self.debt = source, strict, Factors(interest), debt_interest
         self.notes: list[str] = []
         self.unit = "row"
         self.number = remembering()
@@ -128,7 +114,7 @@ class Builder:
     def error(self, lines: Sequence[int], cause: str) -> InputError:
         return located(self.source, lines, cause, self.unit)
 
-    def build(self, rows: Iterable[Sequence[Any]], states: Iterable[Name]) -> Actions:
+    def build(self, rows: Iterable[Sequence[Any]], states: Iterable[Name], floor: mpq | None) -> Arena:
         if isinstance(rows, str | bytes) or not isinstance(rows, Iterable):
             raise InputError("A model is made from rows of outcomes. To read a file, use exact.load.")
         if hasattr(rows, "columns"):
@@ -138,10 +124,6 @@ class Builder:
             raise self.error([], "the model has no outcomes.")
         self.refuse_lookalikes(choices)
         differ = self.factors.differ(self.error)
-        self.interest = None if differ else self.factors.rate
-        for choice in (choice for table in choices.values() for choice in table.values()) if self.factors.seen else ():
-            filled: Iterator[Any] = ((*outcome, self.factors.rate) for outcome in choice.outcomes)
-            choice.outcomes = [OwnOutcome(*entries[:4]) if differ else Outcome(*entries[:3]) for entries in filled]
         actions = {}
         for state in list(choices):
             table = choices.pop(state)  # Frees the rows as the table grows.
@@ -155,12 +137,13 @@ class Builder:
         for name in states:
             targets.setdefault(as_name(name, "A state"), 0)
         self.absorb(actions, targets, differ)
-        return actions
+        return Arena(actions, None if differ else self.factors.rate, differ, self.debt, Stopping(floor))
 
     def gather(self, rows: Iterable[Sequence[Any]]) -> tuple[dict[str, dict[str, _Choice]], dict[str, int]]:
         """The rows by state and action, and the line on which each next state first appears."""
         choices: dict[str, dict[str, _Choice]] = {}
         targets: dict[str, tuple[str, int]] = {}
+        rate, debt = self.factors.rate, self.debt
         for number, row in enumerate(rows, 1):
             state, action, target, probability, gain, line, factor = self.parse(row, number)
             table = choices.get(state)
@@ -176,13 +159,11 @@ class Builder:
                 if first is None:
                     first = targets[target] = target, line
                     enforce("states", len(targets), self.source or "The model")
-                if factor is not None:
-                    choice.outcomes.append((first[0], probability, gain, self.factor(factor, line)))
-                    continue
-                if self.factors.first_blank is None:
+                if factor is None and self.factors.first_blank is None:
                     self.factors.first_blank = line
-                # All outcomes share the first string of a name, and skip the constructor, which is written in Python.
-                choice.outcomes.append(tuple.__new__(Outcome, (first[0], probability, gain)))
+                own = rate if factor is None else self.factor(factor, line)
+                # All outcomes share the first string of a name.
+                choice.outcomes.append(new_outcome((first[0], probability, gain, own, debt or own)))
         return choices, dict(targets.values())
 
     def factor(self, entry: Any, line: int) -> mpq:
@@ -222,14 +203,14 @@ class Builder:
                     cause = f"the states {state!a} and {twin!a} look alike, but differ in how they are encoded."
                     raise self.error([next(iter(table.values())).first], cause)
 
-    def distribution(self, state: str, action: str, table: dict[str, _Choice]) -> tuple[Outcome, ...]:
+    def distribution(self, state: str, action: str, table: dict[str, _Choice]) -> Outcomes:
         choice = table[action]
         outcomes = choice.outcomes
         if len(outcomes) == 1 and outcomes[0].probability == 1:
             return tuple(outcomes)
-        total = mpq(0)
+        total: mpq = mpq(0)
         for start in range(0, len(outcomes), 16):
-            total = sum([outcome[1] for outcome in outcomes[start : start + 16]], total)
+            total = mpq(sum([outcome[1] for outcome in outcomes[start : start + 16]], total))
             if start:  # Unlike denominators multiply, and each addition would be slower than the last.
                 enforce(
                     "digits", total.denominator.num_digits(), f"{self.source or 'The model'}: a sum of probabilities"
@@ -239,7 +220,7 @@ class Builder:
             for outcome in outcomes:
                 key = outcome[0], outcome[2:]
                 merged[key] = merged.get(key, 0) + outcome[1]
-            outcomes = [type(outcomes[0])(target, chance, *step) for (target, step), chance in merged.items()]
+            outcomes = [new_outcome((target, chance, *step)) for (target, step), chance in merged.items()]
         if total == 1:
             return tuple(outcomes)
         close = abs(total - 1) <= RESCALE_WITHIN
@@ -255,11 +236,9 @@ class Builder:
                 raise BadSum(str(self.error([choice.first, choice.last], cause)))
             raise self.error([choice.first, choice.last], cause)
         self.rescaled.append((total, state, action))
-        return tuple([type(o)(o[0], o[1] / total, *o[2:]) for o in outcomes])
+        return tuple([o._replace(probability=o.probability / total) for o in outcomes])
 
-    def absorb(
-        self, actions: dict[str, dict[str, tuple[Any, ...]]], targets: dict[str, int], own_factors: bool
-    ) -> None:
+    def absorb(self, actions: dict[str, dict[str, Outcomes]], targets: dict[str, int], own_factors: bool) -> None:
         """Make the states with no action absorbing, unless one looks like another spelling of some other state."""
         idle = [state for state in targets if state not in actions]
         enforce("states", len(actions) + len(idle), self.source or "The model")
@@ -274,8 +253,8 @@ class Builder:
                 raise self.error([targets[state]], f"{cause}.{without_strict('it becomes absorbing with gain 0')}")
             if own_factors and self.factors.rate is None:
                 raise self.error([targets[state]], f"{cause}, and so no factor. Give it a row that leads back to it.")
-            stay = state, mpq(1), mpq(0)
-            actions[state] = {"stay": (OwnOutcome(*stay, self.factors.rate) if own_factors else Outcome(*stay),)}
+            rate = self.factors.rate
+            actions[state] = {"stay": (new_outcome((state, mpq(1), mpq(0), rate, self.debt or rate)),)}
         if idle:
             self.notes.append(
                 f"Made {count(len(idle), 'state')} with no action absorbing, with gain 0: {listing(idle)}."

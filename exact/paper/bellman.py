@@ -21,7 +21,7 @@ from gmpy2 import mpq
 
 from ..errors import InputError, enforce, show
 from ..fixed_points.bounds import solve_bounds
-from ..model import Model, Name, as_name
+from ..model import Model, Name, arena_of, as_name
 from ..model.requirements import require_interest
 from ..numbers import Number, rational, read_probability
 
@@ -135,12 +135,12 @@ def bellman(model: Model, vector: Requirement) -> Requirement:
     """
     require_interest(model, "The Bellman operator")
     image, size = {}, 0
-    for state, table in model.actions.items():
+    for state, table in arena_of(model).actions.items():
         attained: dict[mpq, mpq] = {}
         for outcomes in table.values():
             rises = sorted(
                 ((x - gain) / model.interest, probability * (q - before))
-                for target, probability, gain in outcomes
+                for target, probability, gain, *_ in outcomes
                 for (before, _), (q, x) in pairwise([(mpq(0), mpq(0)), *vector._of(target)])
             )
             for (x, _), total in zip(rises, accumulate(rise for _, rise in rises), strict=True):
@@ -179,7 +179,7 @@ def iterates(model: Model, start: Requirement | None = None) -> Iterator[Require
     20/3 -113/12 -995/96 -8051/768
     """
     require_interest(model, "The Bellman operator")
-    vector = start or Requirement.constant(solve_bounds(model).U)
+    vector = start or Requirement.constant(solve_bounds(arena_of(model)).U)
     while True:
         yield vector
         vector = bellman(model, vector)

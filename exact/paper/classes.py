@@ -27,7 +27,7 @@ class WealthClasses:
         return min(cell * self.step, self.high)
 
 
-class Move:
+class Rounding:
     """Where x -> ρx + gain takes the cells of one grid in another."""
 
     def __init__(self, source: WealthClasses, target: WealthClasses, interest: mpq, gain: mpq) -> None:

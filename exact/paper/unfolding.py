@@ -22,11 +22,11 @@ from ..budget import Budget, OutOfBudget
 from ..display import text_table
 from ..errors import InputError, expect, show
 from ..fixed_points.bounds import Vectors, solve_bounds
-from ..model import Model, Name, as_name, find_name
+from ..model import Model, Name, arena_of, as_name, find_name
 from ..model.requirements import require_interest
 from ..numbers import Number, plain, positive, rational, whole
 from ..progress import watched
-from .classes import Move, WealthClasses
+from .classes import Rounding, WealthClasses
 
 if TYPE_CHECKING:
     import networkx
@@ -140,7 +140,7 @@ def part_from(model: Model, state: Name | None, budget: Budget) -> tuple[Model, 
     require_interest(model, "The paper's construction")
     name = model.state(state)
     part = model.reachable_from(name)
-    return part, solve_bounds(part, budget), name
+    return part, solve_bounds(arena_of(part), budget), name
 
 
 def denominator_of(model: Model) -> int:
@@ -182,7 +182,7 @@ class Unfolding:
         self.size = 0
         self.rows: list[dict[str, Vertices]] = []
         self._denominator = denominator_of(model)
-        self._moves: dict[str, dict[tuple[str, mpq], Move]] = {}
+        self._moves: dict[str, dict[tuple[str, mpq], Rounding]] = {}
         self._build(budget)
         self._solve(budget)
 
@@ -229,11 +229,11 @@ class Unfolding:
         """
         if vertex.kind != "open":
             return {vertex: mpq(1)}
-        name = find_name(as_name(action, "An action"), self.model.actions[vertex.state])
-        if name not in self.model.actions[vertex.state]:
+        name = find_name(as_name(action, "An action"), arena_of(self.model).actions[vertex.state])
+        if name not in arena_of(self.model).actions[vertex.state]:
             raise InputError(f"State {show(vertex.state)} has no action {show(name)}.")
         found: dict[Vertex, mpq] = {}
-        for target, probability, gain in self.model.actions[vertex.state][name]:
+        for target, probability, gain, *_ in arena_of(self.model).actions[vertex.state][name]:
             successor = self._after(vertex, target, gain)
             found[successor] = found.get(successor, 0) + probability
         return found
@@ -282,7 +282,7 @@ class Unfolding:
                 self.action(vertex) or self.vectors.action[state],
                 find_name(as_name(name, "A state"), self.grids),
             )
-            gains = [g for t, _, g in self.model.actions[state][action] if t == target]
+            gains = [g for t, _, g, *_ in arena_of(self.model).actions[state][action] if t == target]
             gains = gains if seen is None else [g for g in gains if g == rational(seen, "A gain")]
             move = f"action {show(action)} from {show(state)} to {show(target)}"
             if not gains:
@@ -306,7 +306,7 @@ class Unfolding:
         for vertex in self:
             best = self.action(vertex)
             graph.add_node(vertex, depth=vertex.depth, kind=vertex.kind, value=self.value(vertex), action=best)
-            for action in self.model.actions[vertex.state] if best else ():
+            for action in arena_of(self.model).actions[vertex.state] if best else ():
                 for successor, probability in self.successors(vertex, action).items():
                     graph.add_edge(vertex, successor, action, probability=probability, chosen=action == best)
         return graph
@@ -350,12 +350,12 @@ class Unfolding:
                 return row, index
         raise InputError(f"The unfolding does not reach the vertex {vertex}.")
 
-    def _moves_from(self, state: str) -> dict[tuple[str, mpq], Move]:
+    def _moves_from(self, state: str) -> dict[tuple[str, mpq], Rounding]:
         """One move for each next state and gain, which many actions may share."""
         if state not in self._moves:
-            ends = {(t, g) for outcomes in self.model.actions[state].values() for t, _, g in outcomes}
+            ends = {(t, g) for outcomes in arena_of(self.model).actions[state].values() for t, _, g, *_ in outcomes}
             source, interest = self.grids[state], self.model.interest
-            self._moves[state] = {(t, g): Move(source, self.grids[t], interest, g) for t, g in ends}
+            self._moves[state] = {(t, g): Rounding(source, self.grids[t], interest, g) for t, g in ends}
         return self._moves[state]
 
     def _build(self, budget: Budget) -> None:
@@ -436,10 +436,10 @@ class Unfolding:
     ) -> None:
         """Append the best value and action of `count` vertices, given the values that each outcome leads to."""
         best, chosen = [-1] * count, [""] * count
-        for action, outcomes in self.model.actions[state].items():
+        for action, outcomes in arena_of(self.model).actions[state].items():
             budget.insist()
             totals = [0] * count
-            for target, probability, gain in outcomes:
+            for target, probability, gain, *_ in outcomes:
                 weight = int(probability * self._denominator)
                 totals = [total + weight * value for total, value in zip(totals, ahead[target, gain], strict=True)]
             chosen = [action if new > old else kept for new, old, kept in zip(totals, best, chosen, strict=True)]

@@ -1,7 +1,6 @@
 """The one way from a question to its answer: search, write the claim, and have the checker accept it."""
 
 from collections.abc import Sequence
-from functools import partial
 from itertools import repeat
 from typing import NamedTuple
 
@@ -77,7 +76,7 @@ def searched(
     goals = [question.goal() for question in asked]
     if first.horizon is None:
         return asked, part.search(goals, budget, engine)
-    return asked, search_with_horizon(first.chain.model, part, goals, first.horizon, budget)
+    return asked, search_with_horizon(first.chain.arena, part, goals, first.horizon, budget)
 
 
 def admit(question: Question, certificate: Certificate) -> Answer:
@@ -99,7 +98,7 @@ def restate_mean(question: Question, known: Answer) -> Answer:
 def part_for(questions: Sequence[Question], budget: Budget) -> Part:
     """What the searches for these questions about one chain can reach."""
     states = [question.state for question in questions if question.traits.encloses]
-    return Part.of(questions[0].chain.model, states, budget)
+    return Part.of(questions[0].chain.arena, states, budget)
 
 
 def _engine(question: Question, method: str | None, step: Number | None) -> Method:
@@ -115,7 +114,8 @@ def _engine(question: Question, method: str | None, step: Number | None) -> Meth
         raise InputError(f"The paper's method encloses Val only up to a slack in wealth. {advice}")
     from ..paper.method import search_as_in_paper
 
-    return partial(search_as_in_paper, step=optional(positive, step, "The step"))
+    reached, size = question.chain.model.reachable_from(question.state), optional(positive, step, "The step")
+    return lambda _, vectors, goals, budget: search_as_in_paper(reached, vectors, goals, budget, size)
 
 
 def _require_papers(question: Question, what: str) -> None:
@@ -145,20 +145,20 @@ def _bounds(question: Question, budget: Budget, method: str | None) -> tuple[Jso
     if method in ("game", "lp"):
         _require_papers(question, f"The method {method}")
     if question.horizon is not None:
-        return _by_layers(question, solve_bounds(layered(question.chain.model, question.horizon), budget).to_json())
+        return _by_layers(question, solve_bounds(layered(question.chain.arena, question.horizon), budget).to_json())
     if method == "game":
         from ..games.reductions import bounds_by_game
 
         vectors, proof = bounds_by_game(question.chain.model, budget)
     elif method == "lp":
-        vectors, proof = bounds_by_lp(question.chain.model, budget)
+        vectors, proof = bounds_by_lp(question.chain.arena, budget)
     else:
-        vectors, proof = solve_bounds(question.chain.model, budget), {}
+        vectors, proof = solve_bounds(question.chain.arena, budget), {}
     return {"states": vectors.to_json()}, proof
 
 
 def _mean(question: Question, budget: Budget, method: str | None) -> tuple[Json, Json]:
-    model, tol, horizon = question.chain.model, question.tol, question.horizon
+    model, tol, horizon = question.chain.arena, question.tol, question.horizon
     searched = model if horizon is None else layered(model, horizon)
     answer = _mean_table(question, solve_mean(searched, budget) if tol is None else enclose_mean(searched, tol, budget))
     return (answer, {}) if horizon is None else _by_layers(question, answer["states"])
@@ -179,7 +179,7 @@ def _mean_table(question: Question, means: dict[str, MeanRow]) -> Json:
 
 
 def _sure(question: Question, budget: Budget, method: str | None) -> tuple[Json, Json]:
-    yes, proof = find_witness(question.chain.model, question.state, question.level, budget)
+    yes, proof = find_witness(question.chain.arena, question.state, question.level, budget)
     return {"answer": yes}, proof
 
 

@@ -14,7 +14,7 @@ from gmpy2 import mpq
 from ..budget import Budget
 from ..fixed_points.bounds import solve_bounds
 from ..fixed_points.certified import Bounds
-from ..model import Model, Move
+from ..model import Model, Outcome, arena_of
 from ..model.horizon import layered
 from . import bounds
 from .strategy import Rule, Strategy
@@ -35,11 +35,11 @@ class _Lottery(NamedTuple):
     """Outcome i is drawn when a uniform integer below ``edges[-1]`` is below ``edges[i]`` and no earlier edge."""
 
     edges: list[int]
-    outcomes: list[tuple[str, Move]]  # Each with its action.
+    outcomes: list[tuple[str, Outcome]]  # Each with its action.
 
     @classmethod
     def of(cls, model: Model, rules: list[Rule]) -> _Lottery:
-        drawn = [(rule, outcome) for rule in rules for outcome in model._moves[rule.state][rule.action]]
+        drawn = [(rule, outcome) for rule in rules for outcome in arena_of(model).actions[rule.state][rule.action]]
         chances = [rule.probability * outcome.probability for rule, outcome in drawn]
         scale = math.lcm(*(int(chance.denominator) for chance in chances))
         edges = list(accumulate(int(chance * scale) for chance in chances))
@@ -56,7 +56,7 @@ class Player:
         self.gains = min(gains), max(gains)
         self.bounds = None if strategy._layered else bounds(self.part, time_limit=budget)
         has_layers = strategy.horizon and not self.part.is_plain  # In a plain model, `_posts` has a closed form.
-        self.layers = solve_bounds(layered(self.part, strategy.horizon or 0), budget) if has_layers else None
+        self.layers = solve_bounds(layered(arena_of(self.part), strategy.horizon or 0), budget) if has_layers else None
         self.safe = {} if self.bounds is None else self._safe(self.bounds)
         self.debt = 0.0, 0.0  # The least and the most that the last run leaves unpaid, as a wealth at its start.
         self.choices, self.posts = cache(self._choices), cache(self._posts)
@@ -118,7 +118,8 @@ class Player:
             for rule in self.strategy.table(state, 0):
                 least = sure if rule.start is None else max(sure, rule.start - shift)
                 if (rule.stop is None or least < rule.stop - shift) and any(
-                    move.after(least) < known.W1[move.target] for move in self.part._moves[state][rule.action]
+                    move.after(least) < known.W1[move.target]
+                    for move in arena_of(self.part).actions[state][rule.action]
                 ):
                     return known.U
         return known.W1

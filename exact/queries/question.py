@@ -9,8 +9,8 @@ from gmpy2 import mpq
 from ..certificate import Json
 from ..errors import InputError, expect
 from ..fixed_points.mean import may_be_long, mean_ends
-from ..model import Chain, Model, Name, Policy, under_policy
-from ..model.requirements import RETURNS, grows, require_growth, require_plain
+from ..model import Chain, Model, Name, Policy, arena_of, under_policy
+from ..model.requirements import RETURNS, require_growth, require_plain
 from ..numbers import Number, optional, positive, whole
 from ..search.goals import AreaGoal, Enough, Goal, Proved, ShortfallGoal, ValueGoal, WealthGoal
 from ..search.part import Part, thousandth
@@ -112,15 +112,15 @@ class Question:
             return self
         if self.traits.gives == "probability":
             return replace(self, tol=PROBABILITY_TOL)
-        tols = [part.default_tol(self.state, abs(self.scale))] if grows(self.model) else []
+        tols = [part.default_tol(self.state, abs(self.scale))] if part.arena.grows else []
         if self.horizon is not None and not (tols and self.traits.of_return):
-            gains = {row[4] for row in part.model.rows()} | (set() if self.traits.of_return else {mpq(0)})
+            gains = {o.gain for *_, o in part.arena.outcomes()} | (set() if self.traits.of_return else {mpq(0)})
             tols.append(thousandth(self.horizon * (max(gains) - min(gains))))
         return replace(self, tol=min(tols))
 
     def exact_if_short(self) -> Question:
         """The question without its tolerance, if it asks for a mean whose exact value costs little."""
-        return replace(self, tol=None) if self.kind == "mean" and not may_be_long(self.chain.model) else self
+        return replace(self, tol=None) if self.kind == "mean" and not may_be_long(self.chain.arena) else self
 
     def goal(self, enough: Enough | None = None) -> Goal:
         """The question must have a tolerance. `enough` judges enclosures in the question's own units."""
@@ -182,4 +182,5 @@ def _takers(name: str) -> str:
 def chain_of(model: Model, policy: Policy | None) -> Chain:
     """What a question about this model searches. It must be a model, and have a rate."""
     expect(model, Model, "exact.load")
-    return under_policy(model if model.has_own_factors else model._with(interest=model.interest), policy)
+    arena_of(model).require_rate()
+    return under_policy(model, policy)

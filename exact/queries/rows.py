@@ -7,7 +7,7 @@ from typing import Any
 from ..errors import InputError, show
 from ..formats.cells import blank
 from ..formats.table import Column
-from ..model import Chain, Model
+from ..model import Chain, Model, arena_of
 from ..numbers import Number
 from .kinds import KINDS, NUMBERS
 from .question import Question
@@ -46,7 +46,7 @@ def question_in_row(
         if model.initial is None and len(model.states) > 1:
             raise InputError("the state is empty, and the model names no initial one.")
         state = model.state(None)
-    state = unpadded(state, model.actions)
+    state = unpadded(state, arena_of(model).actions)
     if (level := KINDS[kind].level) and blank(at):
         raise InputError(f"a {kind} query needs {level.noun} in the column at.")
     if not level and not blank(at):

@@ -45,7 +45,7 @@ def ask_all(questions: Sequence[Question], enough: Sequence[Enough], part: Part,
     for indices in tables.values():  # One table has the numbers of all states.
         ask_once(indices)
     # Curves cannot prove W(s, 1), and a finite table cannot prove any other quantile.
-    table = quantiles and values and part.vectors and search_table(part.model, part.vectors, goals(values), budget)
+    table = quantiles and values and part.vectors and search_table(part.arena, part.vectors, goals(values), budget)
     if table:
         enter(values, table)
     for indices in filter(None, (sure, averages, quantiles if table else quantiles + values)):
@@ -72,7 +72,7 @@ def ask_together(questions: Sequence[Question], budget: Budget) -> Iterator[Answ
     """
     if questions[0].traits.gives == "average":
         part = part_for(questions, budget)
-        if part.vectors is None or Ties(part.model, part.vectors).roots:
+        if part.vectors is None or Ties(part.arena, part.vectors).roots:
             return
     asked, found = searched(questions, budget)
     for question, proved in zip(asked, found.proved, strict=True):

@@ -18,7 +18,7 @@ from ..budget import Budget
 from ..certificate import Certificate, Json
 from ..display import CELL_DIGITS, html_block, text_table
 from ..errors import InputError, option, show
-from ..model import Name
+from ..model import Name, arena_of
 from ..numbers import Number, brief, ceil, decimal, interval, plain, rational, sketch, whole
 from ..progress import watched
 from .binomial import share_at_least
@@ -201,7 +201,7 @@ def simulate(
         raise InputError(f"The confidence must lie strictly between 0 and 1, as in 99%, but is {brief(level)}.")
     wanted, seed = whole(runs, "The number of runs", least=1), whole(seed, "The seed", least=0)
     is_tail = strategy._of_shortfall
-    least = min(model._factors)
+    least = min(arena_of(model).factors)
     usual = strategy.horizon or ceil((TAIL_HORIZONS if is_tail else 100) * least / (least - 1))
     most = usual if steps is None else whole(steps, "The number of steps", least=0)
     state, wealth = _start(strategy, state, wealth)

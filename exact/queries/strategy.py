@@ -15,7 +15,7 @@ from ..display import CELL_DIGITS, html_block, text_table
 from ..errors import InputError, enforce, show
 from ..files import PathLike, write_file
 from ..formats.table import format_table
-from ..model import Model, Name, as_name, find_name, under_policy
+from ..model import Model, Name, arena_of, as_name, find_name, under_policy
 from ..numbers import Number, brief, plain, rational, whole
 from ..search.curve import Curve
 from .kinds import return_factor
@@ -230,7 +230,7 @@ class Strategy:
 
     def _locate(self, name: Name, step: int) -> tuple[str, mpq]:
         """The proof's name for the state at that step, and how much less wealth the proof plays with."""
-        state, step = find_name(as_name(name, "A state"), self.model.actions), self._step(step)
+        state, step = find_name(as_name(name, "A state"), arena_of(self.model).actions), self._step(step)
         if (key := self._key(state, step)) not in self._keys:
             when = f" after {step} steps" if self._layered else ""
             raise InputError(

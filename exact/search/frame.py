@@ -11,11 +11,13 @@ from dataclasses import replace
 import numpy as np
 from gmpy2 import mpq
 
+from proofs_check.model import END
+
 from ..fixed_points.bounds import Vectors
 from ..fixed_points.linear import components
 from ..fixed_points.mean import MeanRow
-from ..model import Model
-from ..model.horizon import drift, reach
+from ..model import Arena
+from ..model.horizon import drift, has_layers, reach
 from ..numbers import ceil, floor
 from .cells import power_of_ten
 from .kernel import FAR, Dynamics
@@ -30,10 +32,10 @@ FURTHEST = 2**200  # In lattice steps. An outcome that lands further off is move
 ROUNDING = 0.25  # In lattice steps, for each unit of a factor and one more: what floats may get wrong of a landing.
 
 
-def fits_lattice(model: Model, vectors: Vectors) -> bool:
+def fits_lattice(arena: Arena, vectors: Vectors) -> bool:
     """Rounding costs about a horizon of lattice steps, and a step of the next state is 1 / factor of one."""
-    is_moderate = min(model._factors) > 2**-40 and max(model._factors) < 2**40
-    return max(reach(model).values()) < 2**40 and is_moderate and vectors.L != vectors.W1
+    is_moderate = min(arena.factors) > 2**-40 and max(arena.factors) < 2**40
+    return max(reach(arena).values()) < 2**40 and is_moderate and vectors.L != vectors.W1
 
 
 class Frame:
@@ -46,59 +48,59 @@ class Frame:
     slope = 0.0  # Of the first piece, in height for each lattice step.
     is_usable = True
 
-    def __init__(self, model: Model, vectors: Vectors, ties: Ties) -> None:
-        self.model, self.vectors, self.ties = model, vectors, ties
-        self.reach, self.drift = reach(model), drift(model)
+    def __init__(self, arena: Arena, vectors: Vectors, ties: Ties) -> None:
+        self.arena, self.vectors, self.ties = arena, vectors, ties
+        self.reach, self.drift = reach(arena), drift(arena)
         widest = max(vectors.W1[state] - low for state, low in vectors.L.items())
         self.unit = mpq(2) ** (widest.numerator.bit_length() - widest.denominator.bit_length() - LATTICE_BITS)
-        self.sizes = [len(outcomes) for table in model.actions.values() for outcomes in table.values()]
+        self.sizes = [len(outcomes) for table in arena.actions.values() for outcomes in table.values()]
         # Covers the float error of a sum over outcomes, and the rounding of heights on both sides of an inequality.
         self.margin = (max(self.sizes) + 64) * 2.0**-51
         self.depths, self.sinking, self.settled = self.first_depths(), ties.sinking, set[str]()
         # Where the factor on debt differs, a knot at wealth 0 keeps each cell on one side.
-        turns = (floor(-vectors.W1[state] / self.unit) if model.debt_interest else -FAR for state in model.states)
+        turns = (floor(-vectors.W1[state] / self.unit) if arena.debt_interest else -FAR for state in arena.states)
         self.turns = [max(-FAR, min(FAR, turn)) for turn in turns]
-        self.ground, self.headroom = np.zeros(len(model.states)), np.ones(len(model.states))
+        self.ground, self.headroom = np.zeros(len(arena.states)), np.ones(len(arena.states))
         self.sure_action = self.ground_action = self.numbered(vectors.action)
 
     def first_depths(self) -> list[int]:
         """From these, every outcome leads left of the cells again. No cell is needed below the floor."""
-        model, W1 = self.model, self.vectors.W1
-        depths = dict(zip(model.states, self.below_L(1), strict=True))
-        for state in reversed(model.states):
-            if min(model._factors) < 1 and state != model._end:  # `drift` would be exponential, and far too much.
-                moves = (o for each in model._moves[state].values() for o in each)
+        arena, W1 = self.arena, self.vectors.W1
+        depths = dict(zip(arena.states, self.below_L(1), strict=True))
+        for state in reversed(arena.states):
+            if min(arena.factors) < 1 and state != END:  # `drift` would be exponential, and far too much.
+                moves = (o for each in arena.actions[state].values() for o in each)
                 left = min(o.need(W1[o.target] - self.unit * depths[o.target]) for o in moves)
                 depths[state] = max(ceil((W1[state] - left) / self.unit), 0) + 1
-            if model.floor is not None:
-                depths[state] = min(depths[state], max(1, ceil((W1[state] - model.floor) / self.unit)))
+            if arena.stopping.floor is not None:
+                depths[state] = min(depths[state], max(1, ceil((W1[state] - arena.stopping.floor) / self.unit)))
         self.is_usable = max(depths.values()) < 2 ** (LATTICE_BITS + 2)
         return list(depths.values())
 
     def below_L(self, steps: int) -> list[int]:
         """Such depths for a model without a floor, with so many lattice steps to spare."""
         L, W1, *_ = self.vectors
-        return [ceil((W1[s] - L[s]) / self.unit + steps * self.drift[s]) for s in self.model.states]
+        return [ceil((W1[s] - L[s]) / self.unit + steps * self.drift[s]) for s in self.arena.states]
 
     def numbered(self, actions: dict[str, str]) -> np.ndarray:
-        return np.array([list(table).index(actions[state]) for state, table in self.model.actions.items()])
+        return np.array([list(table).index(actions[state]) for state, table in self.arena.actions.items()])
 
     def dynamics(self) -> tuple[Dynamics, Dynamics]:
         """For the lower curves, and for the mirrored upper ones."""
-        model, index = self.model, {state: i for i, state in enumerate(self.model.states)}
-        moves, counts = [move for *_, move in model._each_move()], [len(table) for table in model.actions.values()]
+        arena, index = self.arena, {state: i for i, state in enumerate(self.arena.states)}
+        moves, counts = [move for *_, move in arena.outcomes()], [len(table) for table in arena.actions.values()]
         factor = np.array([[float(o.debt_factor) for o in moves], [float(o.factor) for o in moves]])
         credit = self._offsets(in_debt=False)
-        offset = np.stack([self._offsets(in_debt=True) if model.debt_interest else credit, credit])
+        offset = np.stack([self._offsets(in_debt=True) if arena.debt_interest else credit, credit])
         # A floor moves the first knot by one step. Between the turn and wealth 0, the wrong factor is used.
-        spare = 1 + ROUNDING * (1 + factor) + (model.floor is not None) + np.abs(factor[0] - factor[1])
+        spare = 1 + ROUNDING * (1 + factor) + (arena.stopping.floor is not None) + np.abs(factor[0] - factor[1])
         lower = Dynamics(
             np.cumsum([0, *counts]),
             np.cumsum([0, *self.sizes]),
             np.array([index[o.target] for o in moves]),
             np.array([float(o.probability) for o in moves]),
             np.zeros(len(self.sizes)),
-            np.array([(s, a) in self.sinking for s, table in model.actions.items() for a in table]),
+            np.array([(s, a) in self.sinking for s, table in arena.actions.items() for a in table]),
             *self._order(index),
             factor,
             offset - spare,
@@ -111,7 +113,7 @@ class Frame:
 
     def _offsets(self, in_debt: bool) -> np.ndarray:
         """Where each outcome takes position 0, by one of its two factors."""
-        W1, moves = {state: wealth / self.unit for state, wealth in self.vectors.W1.items()}, self.model._each_move()
+        W1, moves = {state: wealth / self.unit for state, wealth in self.vectors.W1.items()}, self.arena.outcomes()
         exact = (
             (o.debt_factor if in_debt else o.factor) * W1[s] + o.gain / self.unit - W1[o.target] for s, _, o in moves
         )
@@ -124,11 +126,11 @@ class Frame:
         """Sweeps leave out the `settled` states, whose first curves are as good as any."""
         following = [
             {index[o.target] for a, outcomes in table.items() if (s, a) not in self.sinking for o in outcomes}
-            for s, table in self.model.actions.items()
+            for s, table in self.arena.actions.items()
         ]
         left_out = {index[state] for state in self.settled}
         following = [set() if s in left_out else each for s, each in enumerate(following)]
-        if self.model._end is not None:  # Each layer leads only to the next.
+        if has_layers(self.arena):  # Each layer leads only to the next.
             parts = [[s] for s in reversed(range(len(following)))]
         else:
             parts = [list(range(len(following)))] if len(following) < FEW_STATES else list(components(following))
@@ -149,7 +151,7 @@ class Frame:
     def curve(self, state: str, starts: np.ndarray, ends: np.ndarray, choice: np.ndarray | None) -> LatticeCurve:
         """From each piece's first knot and its two ends in integers. Lower curves have a `choice` of actions."""
         first = self.vectors.W1[state] + self.unit * int(starts[1])
-        if choice is not None and first < self.model._floored(first):
+        if choice is not None and first < self.arena.stopping.floored(first):
             starts = starts + (np.arange(len(starts)) == 1)  # The lower curve must stay 0 up to the floor.
             if starts[1] == starts[2]:
                 starts, ends, choice = (np.delete(column, 1, axis=0) for column in (starts, ends, choice))
@@ -163,7 +165,7 @@ class Frame:
         coarse = power_of_ten((1 << bits) // width[keep])
         rises = zip((right - left)[keep].tolist(), (width[keep] * coarse).tolist(), coarse.tolist(), strict=True)
         slopes = [(rise << bits) // run * digit for rise, run, digit in rises]
-        names = list(self.model.actions[state])
+        names = list(self.arena.actions[state])
         actions = None if choice is None else [names[k] for k in choice[keep].tolist()]
         columns = starts[keep][1:].tolist(), left[keep].tolist(), slopes
         return LatticeCurve(self.vectors.W1[state], self.unit, *columns, HEIGHT_BITS, bits, actions)
@@ -179,24 +181,24 @@ class ShortfallFrame(Frame):
     SCALE_BITS = LATTICE_BITS + 2
     slope = 2.0**-SCALE_BITS
 
-    def __init__(self, model: Model, vectors: Vectors, ties: Ties, means: Callable[[mpq], dict[str, MeanRow]]) -> None:
-        super().__init__(model, vectors, ties)
+    def __init__(self, arena: Arena, vectors: Vectors, ties: Ties, means: Callable[[mpq], dict[str, MeanRow]]) -> None:
+        super().__init__(arena, vectors, ties)
         slack = math.ceil(self.margin / self.slope) + 8
         rows = means(self.unit)
         self.depths = self.below_L(2 * slack)
         # An action that only loses wealth is no longer harmless: more discounting shrinks a debt.
-        self.sinking, self.settled = set(), {s for s in model.states if vectors.L[s] == vectors.W1[s]}
+        self.sinking, self.settled = set(), {s for s in arena.states if vectors.L[s] == vectors.W1[s]}
         self.ground_action = self.numbered({state: row.action for state, row in rows.items()})
-        for s, (state, depth) in enumerate(zip(model.states, self.depths, strict=True)):
-            low, high = ((vectors.W1[state] + end / model.interest) / self.unit - depth for end in rows[state][:2])
+        for s, (state, depth) in enumerate(zip(arena.states, self.depths, strict=True)):
+            low, high = ((vectors.W1[state] + end / arena.interest) / self.unit - depth for end in rows[state][:2])
             self.ground[s] = 1 + floor(low - slack * self.drift[state]) * self.slope
             self.headroom[s] = -ceil(high + slack * self.drift[state]) * self.slope
         # Both fail only if time ran out for the means, or the horizon is so long that the slack adds up to the range.
         self.is_usable = self.ground.min() > 0 and self.headroom.min() > 0
 
     def weighted(self, lower: Dynamics, upper: Dynamics) -> tuple[Dynamics, Dynamics]:
-        weights = np.array([float(row[3] / self.model.interest) for row in self.model.rows()])
-        base = lower.base + float(1 - self.model.discount)
+        weights = np.array([float(o.probability / self.arena.interest) for *_, o in self.arena.outcomes()])
+        base = lower.base + float(1 - 1 / self.arena.interest)
         return lower._replace(probability=weights, base=base), upper._replace(probability=weights)
 
     def typical(self, spread: Spread | None) -> float:

@@ -40,8 +40,8 @@ class Grid:
     """Lower and upper curves on shared cells. They pass the check at every moment."""
 
     def __init__(self, frame: Frame, most_cells: int, first_cells: int) -> None:
-        self.frame, self.model, self.vectors, self.most_cells = frame, frame.model, frame.vectors, most_cells
-        self.index = {state: i for i, state in enumerate(self.model.states)}
+        self.frame, self.arena, self.vectors, self.most_cells = frame, frame.arena, frame.vectors, most_cells
+        self.index = {state: i for i, state in enumerate(self.arena.states)}
         self.horizon = float(max(frame.reach.values()))  # About how many steps a run takes to be decided.
         self.lower_model, self.upper_model = frame.dynamics()
         self.action_counts = np.diff(self.lower_model.first_action)
@@ -79,12 +79,12 @@ class Grid:
     def _first_knots(self, s: int, depth: int, room: int) -> list[int]:
         """A cell should start out no wider than a step moves, or no line can get off the ground."""
         if self.spread is None:
-            cells = max(4, min(int(4 * self.horizon) + 4, 500_000 // self.model.size, room))
+            cells = max(4, min(int(4 * self.horizon) + 4, 500_000 // self.arena.size, room))
             return [-(depth * i // cells) for i in range(cells + 1)]
-        if self.vectors.L[state := self.model.states[s]] == self.vectors.W1[state]:
+        if self.vectors.L[state := self.arena.states[s]] == self.vectors.W1[state]:
             return [-depth, 0]
         wanted = (FIRST_CELLS if self.can_leap else FIRST_CELLS / 4) * self.horizon**0.5
-        return self.spread.knots(s, depth, max(4, min(int(wanted), 2**15, 3_000_000 // self.model.size, room // 2)))
+        return self.spread.knots(s, depth, max(4, min(int(wanted), 2**15, 3_000_000 // self.arena.size, room // 2)))
 
     def _arrange(
         self, knots: np.ndarray, ends: tuple[np.ndarray, ...], choices: tuple[np.ndarray, ...], weight: np.ndarray
@@ -113,7 +113,7 @@ class Grid:
         self.owner = np.cumsum(knots == -FAR) - 1
         self.is_cell = finite & np.roll(finite, -1)
         self.cells = int(self.is_cell.sum())
-        self.cells_of_states = dict(zip(self.model.states, (end - begin).tolist(), strict=True))
+        self.cells_of_states = dict(zip(self.arena.states, (end - begin).tolist(), strict=True))
         self.events = int((end - begin) @ self.readers)  # The breakpoints that a check of the upper curves merges.
 
     def converge(self, enough: float, budget: Budget, reserve: float) -> None:

@@ -9,7 +9,7 @@ from proofs_check.sizes import limit
 
 from ..budget import Budget
 from ..fixed_points.bounds import Vectors
-from ..model import Model
+from ..model import Arena
 from ..numbers import ceil, floor
 from .steps import Band, Staircases, Step
 from .ties import Ties
@@ -29,8 +29,8 @@ class Backup(NamedTuple):
 class Lookahead:
     """`effort` counts down the outcomes that may still be read. It, and not the clock, decides when to give up."""
 
-    def __init__(self, model: Model, vectors: Vectors, ties: Ties, band: Band, budget: Budget) -> None:
-        self.model, self.vectors, self.ties, self.band, self.budget = model, vectors, ties, band, budget
+    def __init__(self, arena: Arena, vectors: Vectors, ties: Ties, band: Band, budget: Budget) -> None:
+        self.arena, self.vectors, self.ties, self.band, self.budget = arena, vectors, ties, band, budget
         self.lower, self.upper = Staircases(band.lower, True), Staircases(band.upper, False)
         self.effort = 0
         self.precision = 128  # Bits kept of a height that is not sharp.
@@ -56,7 +56,7 @@ class Lookahead:
         if not self._floors:
             self._floors = {s: Step(s, wealth, mpq(0), True) for s, wealth in self.vectors.L.items()}
             for state, step in self._floors.items():
-                actions = () if step.edge == self.model.floor else self.model.actions[state].values()
+                actions = () if step.edge == self.arena.stopping.floor else self.arena.actions[state].values()
                 step.reasons = [self._floors[o.target] for each in actions for o in each]
                 self.upper.add(step)
 
@@ -101,7 +101,7 @@ class Lookahead:
 
     def _gaps(self, option: Backup, from_left: bool, visited: set[Place]) -> Iterator[tuple[mpq, Place, mpq]]:
         state, wealth = option.place
-        for move, step in zip(self.model._moves[state][option.action], option.steps, strict=True):
+        for move, step in zip(self.arena.actions[state][option.action], option.steps, strict=True):
             place, p = (move.target, move.after(wealth)), move.probability
             if place not in visited and _bits(place[1]) < self.longest:
                 self.effort -= 1
@@ -122,7 +122,7 @@ class Lookahead:
 
     def options(self, side: Staircases, place: Place, from_left: bool) -> list[Backup]:
         (state, wealth), found = place, []
-        for action, outcomes in self.model._moves[state].items():
+        for action, outcomes in self.arena.actions[state].items():
             steps = [side.read(o.target, o.after(wealth), from_left) for o in outcomes]
             height = sum(o.probability * step.height for o, step in zip(outcomes, steps, strict=True))
             found.append(Backup(height, place, action, steps))
@@ -132,7 +132,7 @@ class Lookahead:
     def _back_up_lower(self, place: Place, from_left: bool) -> None:
         best = max(self.options(self.lower, place, from_left), key=lambda option: option.height)
         if best.height > 0:
-            self._record(self.lower, place[0], self.model._floored(max(self._edges(best))), best, best.steps)
+            self._record(self.lower, place[0], self.arena.stopping.floored(max(self._edges(best))), best, best.steps)
 
     def _back_up_upper(self, place: Place, from_left: bool) -> Backup | None:
         """Returns the most promising action. In an end component only the ways out count: the least fixed point."""
@@ -154,7 +154,7 @@ class Lookahead:
 
     def _edges(self, option: Backup) -> Iterator[mpq]:
         """The wealths at which an outcome would slip off the step that it lands on."""
-        outcomes = self.model._moves[option.place[0]][option.action]
+        outcomes = self.arena.actions[option.place[0]][option.action]
         for outcome, step in zip(outcomes, option.steps, strict=True):
             if step.edge is not None:
                 yield outcome.need(step.edge)

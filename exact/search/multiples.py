@@ -8,8 +8,10 @@ from functools import cache
 import numpy as np
 from gmpy2 import gcd, lcm, mpq
 
+from proofs_check.model import END
+
 from ..fixed_points.bounds import Vectors
-from ..model import Model
+from ..model import Arena, Outcome
 from .lattice import LatticeCurve
 from .steps import Band
 
@@ -17,29 +19,28 @@ MOST_POINTS, MOST_READS = 10**7, 10**9
 MOST_OUTCOMES = 1000  # Of one action. The float error of their sum is then below one unit of height.
 
 
-def staircases(model: Model, vectors: Vectors, bits: int) -> Band | None:
+def staircases(arena: Arena, vectors: Vectors, bits: int) -> Band | None:
     """Heights are multiples of 2**-bits, with at most 40 bits. Each layer moves them one unit outward."""
-    gains, (L, W1, _, sure) = {row[4] for row in model.rows()}, vectors
+    gains, (L, W1, _, sure) = {o.gain for state, _, o in arena.outcomes() if state != END}, vectors
     step = mpq(gcd(*(gain.numerator for gain in gains)) or 1, lcm(*(gain.denominator for gain in gains)))
-    counts = {state: int((W1[state] - L[state]) / step) for state in model.states}
-    widest = max(len(outcomes) for table in model.actions.values() for outcomes in table.values())
+    counts = {state: int((W1[state] - L[state]) / step) for state in arena.states}
     if (
         sum(counts.values()) > MOST_POINTS
-        or sum(counts[row[0]] for row in model.rows()) > MOST_READS
-        or widest > MOST_OUTCOMES
+        or sum(counts[state] for state, *_ in arena.outcomes()) > MOST_READS
+        or arena.widest > MOST_OUTCOMES
     ):
         return None
     # For each state both sides' heights, before L, at each multiple from L on, and at W1.
     heights: dict[str, np.ndarray] = {}
     choices, one = {}, 2.0**bits
 
-    def after(state: str, target: str, gain: mpq) -> np.ndarray:
-        first = int(max(-MOST_POINTS, min(2 * MOST_POINTS, (L[state] + gain - L[target]) / step + 1)))
-        return heights[target].take(np.arange(first, first + counts[state]), axis=1, mode="clip")
+    def after(state: str, o: Outcome) -> np.ndarray:
+        first = int(max(-MOST_POINTS, min(2 * MOST_POINTS, (L[state] + o.gain - L[o.target]) / step + 1)))
+        return heights[o.target].take(np.arange(first, first + counts[state]), axis=1, mode="clip")
 
-    for state in reversed(model.states):
-        table, heights[state] = model.actions[state], np.zeros((2, counts[state] + 2))
-        images = np.array([sum(float(p) * after(state, t, g) for t, p, g in each) for each in table.values()])
+    for state in reversed(arena.states):
+        table, heights[state] = arena.actions[state], np.zeros((2, counts[state] + 2))
+        images = np.array([sum(float(o.probability) * after(state, o) for o in each) for each in table.values()])
         heights[state][:, 1:-1] = np.clip(np.rint(images.max(axis=0)) + np.array([[-1], [1]]), 0, one)
         heights[state][:, -1] = one
         choices[state] = [0, *images[:, 0].argmax(axis=0).tolist(), list(table).index(sure[state])]
@@ -47,7 +48,7 @@ def staircases(model: Model, vectors: Vectors, bits: int) -> Band | None:
     @cache
     def curve(state: str, side: int) -> LatticeCurve:
         """A flat stretch takes the action of its left end, since f is monotone."""
-        pieces, names = [0, *(np.flatnonzero(np.diff(heights[state][side])) + 1).tolist()], list(model.actions[state])
+        pieces, names = [0, *(np.flatnonzero(np.diff(heights[state][side])) + 1).tolist()], list(arena.actions[state])
         actions = None if side else [names[choices[state][k]] for k in pieces]
         column = heights[state][side, pieces].astype(np.int64).tolist()
         return LatticeCurve(L[state], step, [k - 1 for k in pieces[1:]], column, [0] * len(pieces), bits, 0, actions)

@@ -9,8 +9,8 @@ from gmpy2 import mpq
 
 from ..budget import Budget, OutOfBudget
 from ..fixed_points.bounds import Vectors, solve_bounds
-from ..model import Model
-from ..model.requirements import grows
+from ..model import Arena
+from ..model.horizon import has_layers
 from ..numbers import magnitude
 from .goals import Found, Goal, ShortfallGoal
 from .rounds import Rounds
@@ -18,27 +18,28 @@ from .shortfall import ShortfallSearch
 from .table import search_table
 from .values import ValueSearch
 
-Method = Callable[[Model, Vectors, list[Goal], Budget], Found]
+Method = Callable[[Arena, Vectors, list[Goal], Budget], Found]
 
 
-def search(model: Model, vectors: Vectors, goals: list[Goal], budget: Budget) -> Found:
+def search(arena: Arena, vectors: Vectors, goals: list[Goal], budget: Budget) -> Found:
     """Enclose each goal. W(s, 1) is exact only if all goals are such, since curves alone cannot prove it."""
-    return search_table(model, vectors, goals, budget) or _rounds(model, vectors, goals, budget).run()
+    return search_table(arena, vectors, goals, budget) or _rounds(arena, vectors, goals, budget).run()
 
 
-def _without_search(model: Model, goals: list[Goal], budget: Budget) -> Found:
+def _without_search(arena: Arena, goals: list[Goal], budget: Budget) -> Found:
     """What the best and the worst outcome show alone, for when time runs out before L and W1 are known."""
     needs = [
-        model._floored(-o.gain / ((o.debt_factor if o.gain > 0 else o.factor) - 1)) for *_, o in model._each_move()
+        arena.stopping.floored(-o.gain / ((o.debt_factor if o.gain > 0 else o.factor) - 1))
+        for *_, o in arena.outcomes()
     ]
-    low, high = dict.fromkeys(model.states, min(needs)), dict.fromkeys(model.states, max(needs))
-    crude = Vectors(low, high, high, {state: next(iter(table)) for state, table in model.actions.items()})
-    return _rounds(model, crude, goals, budget).conclude()
+    low, high = dict.fromkeys(arena.states, min(needs)), dict.fromkeys(arena.states, max(needs))
+    crude = Vectors(low, high, high, {state: next(iter(table)) for state, table in arena.actions.items()})
+    return _rounds(arena, crude, goals, budget).conclude()
 
 
-def _rounds(model: Model, vectors: Vectors, goals: list[Goal], budget: Budget) -> Rounds[Any]:
+def _rounds(arena: Arena, vectors: Vectors, goals: list[Goal], budget: Budget) -> Rounds[Any]:
     """Goals about the shortfall share a proof only with one another."""
-    return (ShortfallSearch if isinstance(goals[0], ShortfallGoal) else ValueSearch)(model, vectors, goals, budget)
+    return (ShortfallSearch if isinstance(goals[0], ShortfallGoal) else ValueSearch)(arena, vectors, goals, budget)
 
 
 def thousandth(span: mpq) -> mpq:
@@ -49,13 +50,13 @@ def thousandth(span: mpq) -> mpq:
 class Part(NamedTuple):
     """The reachable states, with their bounds unless time ran out before those were known."""
 
-    model: Model
+    arena: Arena
     vectors: Vectors | None
 
     @classmethod
-    def of(cls, model: Model, states: Iterable[str], budget: Budget) -> Part:
-        part = model.reachable_from(*states)
-        if not grows(part) and part._end is None:  # It has no bounds, and only its layers will be searched.
+    def of(cls, arena: Arena, states: Iterable[str], budget: Budget) -> Part:
+        part = arena.reachable_from(*states)
+        if not part.grows and not has_layers(part):  # It has no bounds, and only its layers will be searched.
             return cls(part, None)
         try:
             return cls(part, solve_bounds(part, budget))
@@ -69,5 +70,5 @@ class Part(NamedTuple):
     def search(self, goals: list[Goal], budget: Budget, method: Method = search) -> Found:
         """One proof for all the goals."""
         if self.vectors is None:
-            return _without_search(self.model, goals, budget)
-        return method(self.model, self.vectors, goals, budget)
+            return _without_search(self.arena, goals, budget)
+        return method(self.arena, self.vectors, goals, budget)

@@ -16,7 +16,7 @@ from ..budget import Budget
 from ..certificate import Json
 from ..fixed_points.bounds import Vectors
 from ..fixed_points.mean import MeanRow
-from ..model import Model
+from ..model import Arena
 from .curve import Curve, common_bits
 from .lattice import LatticeCurve
 from .polyline import Piece, cut, envelope, image, spliced, stays_under
@@ -66,8 +66,8 @@ class Patched:
 class Patches:
     """Both families. `effort` counts down the outcomes and pieces that may still be read."""
 
-    def __init__(self, model: Model, vectors: Vectors, ties: Ties, band: Band, budget: Budget) -> None:
-        self.model, self.vectors, self.ties, self.band, self.budget = model, vectors, ties, band, budget
+    def __init__(self, arena: Arena, vectors: Vectors, ties: Ties, band: Band, budget: Budget) -> None:
+        self.arena, self.vectors, self.ties, self.band, self.budget = arena, vectors, ties, band, budget
         self.lower, self.upper = Patched(band.lower, True), Patched(band.upper, False)
         self.effort, self.reserve, self.full = 0, 0.0, False
         self.levels: list[list[Window]] = []
@@ -81,7 +81,7 @@ class Patches:
     def unfold(self, root: Window, effort: int, *, prune: bool, stop_at_sure: bool) -> bool:
         """Follow a window forward. True if all its runs end, with or without those that meet W1."""
         self.effort, self.levels, self.at_sure, self.needs_means = effort, [], {}, False
-        rho, (L, W1, *_), waiting = self.model.interest, self.vectors, {root[0]: [root[1:]]}
+        (L, W1, *_), waiting = self.vectors, {root[0]: [root[1:]]}
         while waiting and len(self.levels) < MOST_DEPTH:
             level, waiting = (
                 [(s, *window) for s, each in waiting.items() for window in _joined(each)],
@@ -95,18 +95,18 @@ class Patches:
                     self.at_sure[state] = max(self.at_sure.get(state, 0), end - begin)
                 elif begin < end:
                     self.levels[-1].append((state, begin, end))
-                    for action, outcomes in self.model.actions[state].items():
+                    for action, outcomes in self.arena.actions[state].items():
                         self.effort -= len(outcomes)
                         if not (prune and all(self._is_worse(state, action, x) for x in (begin, end))):
-                            for target, _, gain in outcomes:
-                                waiting[target].append((rho * begin + gain, rho * end + gain))
+                            for o in outcomes:
+                                waiting[o.target].append((o.after(begin), o.after(end)))
                 if self.exhausted:
                     return False
         return not waiting
 
     def _is_worse(self, state: str, action: str, wealth: mpq) -> bool:
-        rho, outcomes = self.model.interest, self.model.actions[state][action]
-        most = sum(p * self.band.upper(t).at(rho * wealth + g) for t, p, g in outcomes)
+        rho, outcomes = self.arena.interest, self.arena.actions[state][action]
+        most = sum(o.probability * self.band.upper(o.target).at(o.after(wealth)) for o in outcomes)
         return most < rho * self.band.lower(state).at(wealth)
 
     def lay_tails(self, means: dict[str, MeanRow] | None, whole: bool = False) -> None:
@@ -114,7 +114,7 @@ class Patches:
 
         Without `means`, L and W1 bound them. The upper lines hold everywhere, and go over the `whole` curves if asked.
         """
-        (L, W1, _, sure), rho = self.vectors, self.model.interest
+        (L, W1, _, sure), rho = self.vectors, self.arena.interest
         rows = means or {s: MeanRow(-rho * W1[s], -rho * L[s], action) for s, action in sure.items()}
         self.lower.tails = {s: (L[s], Piece(L[s], row.lower / rho, mpq(1), row.action)) for s, row in rows.items()}
         self.upper.tails = {
@@ -127,7 +127,7 @@ class Patches:
         slopes, W1, before = self.ties.staying(self.at_sure), self.vectors.W1, self.upper.exact
         if not all(slopes.get(state) for state in self.at_sure):
             return False
-        for target in {t for state in slopes for each in self.model.actions[state].values() for t, _, _ in each}:
+        for target in {o.target for state in slopes for each in self.arena.actions[state].values() for o in each}:
             self.upper.curve(target)  # So that no try converts it again.
         for times, share in WEDGES:
             width, self.upper.exact = times * max(self.at_sure.values()), dict(before)
@@ -153,9 +153,9 @@ class Patches:
 
     def _image(self, side: Patched, state: str, begin: mpq, end: mpq) -> list[Piece]:
         options = []
-        for action, outcomes in self.model.actions[state].items():
-            terms = [(side.curve(target), p, gain) for target, p, gain in outcomes]
-            options.append(image(terms, self.model.interest, begin, end, action if side is self.lower else ""))
+        for action, outcomes in self.arena.actions[state].items():
+            terms = [(side.curve(o.target), o.probability, o.gain) for o in outcomes]
+            options.append(image(terms, self.arena.interest, begin, end, action if side is self.lower else ""))
             self.effort -= PIECE * (
                 len(terms) + sum(1 + each.start.denominator.bit_length() // 64 for each in options[-1])
             )

@@ -18,7 +18,7 @@ from proofs_check.model import Model as CheckedModel
 from proofs_check.model import model_hash, read_model
 
 from ..budget import Budget
-from ..model import Model
+from ..model import Arena
 from ..model.validation import no_collection
 from .draft import Draft
 
@@ -40,16 +40,16 @@ class Size(NamedTuple):
     sweeps: float  # All of them: each action for the upper curves, and about one in each state for the lower ones.
 
     @classmethod
-    def of(cls, model: Model, pieces: Mapping[str, int], bits: Mapping[str, int]) -> "Size":
-        length = {state: 1 + bits.get(state, 0) / DOUBLING_BITS for state in model.states}
+    def of(cls, arena: Arena, pieces: Mapping[str, int], bits: Mapping[str, int]) -> "Size":
+        length = {state: 1 + bits.get(state, 0) / DOUBLING_BITS for state in arena.states}
         sweeping, sweeps = {}, 0.0
-        for state, table in model.actions.items():
+        for state, table in arena.actions.items():
             for action, outcomes in table.items():
                 terms = [state, *(outcome.target for outcome in outcomes)]
                 units = (TERM * len(terms) + sum(map(pieces.__getitem__, terms))) * max(map(length.__getitem__, terms))
                 sweeping[state, action] = units
                 sweeps += units * (1 + 1 / len(table))
-        return cls({state: (TERM + pieces[state]) * length[state] for state in model.states}, sweeping, sweeps)
+        return cls({state: (TERM + pieces[state]) * length[state] for state in arena.states}, sweeping, sweeps)
 
 
 class Rates(NamedTuple):
@@ -66,20 +66,20 @@ class Rates(NamedTuple):
 class Price:
     """Without a time limit it measures nothing, and every proof is free."""
 
-    def __init__(self, model: Model, budget: Budget, shortfall: bool) -> None:
+    def __init__(self, arena: Arena, budget: Budget, shortfall: bool) -> None:
         self.shortfall = shortfall
-        self.model, self.budget, self.is_needed = model, budget, 0 < budget.remaining() < math.inf
+        self.arena, self.budget, self.is_needed = arena, budget, 0 < budget.remaining() < math.inf
         self.rates = {False: Rates()}  # By whether exact steps have made the numbers long.
-        self.reading = _seconds_per_row(model) * model.size if self.is_needed else 0.0
+        self.reading = _seconds_per_row(arena) * arena.size if self.is_needed else 0.0
 
     def of_draft(self, draft: Draft) -> float:
         if not self.is_needed:
             return 0.0
-        size = Size.of(self.model, {state: draft.pieces(state) for state in self.model.states}, draft.bits)
+        size = Size.of(self.arena, {state: draft.pieces(state) for state in self.arena.states}, draft.bits)
         is_long = max(draft.bits.values(), default=0) > DOUBLING_BITS
         rates = self.rates.setdefault(is_long, self.rates[False]._replace(sampled=0.0))
-        actions, states = len(size.sweeping), len(self.model.states)
-        sample = rates.seconds(size, min(1, (1 + self.model.size / actions) / states), 2 / (actions + states))
+        actions, states = len(size.sweeping), len(self.arena.states)
+        sample = rates.seconds(size, min(1, (1 + self.arena.size / actions) / states), 2 / (actions + states))
         is_stale = size.sweeps > OUTGROWN * rates.sampled
         if not rates.sweep or (is_stale and sample < SAMPLE_SHARE * self.budget.remaining() < rates.seconds(size)):
             with no_collection():
@@ -88,16 +88,16 @@ class Price:
 
     def of_cells(self, cells: Mapping[str, int]) -> float:
         """For curves that are still being fitted."""
-        return self.reading + self.rates[False].seconds(Size.of(self.model, cells, {})) if self.is_needed else 0.0
+        return self.reading + self.rates[False].seconds(Size.of(self.arena, cells, {})) if self.is_needed else 0.0
 
     def cells_within(self, seconds: float) -> float:
         """About how many cells, spread evenly over the states, can be checked in so long."""
-        bare, fine = (self.of_cells(dict.fromkeys(self.model.states, cells)) for cells in (0, 1))
-        return seconds / (fine - bare) * len(self.model.states) if fine > bare else math.inf
+        bare, fine = (self.of_cells(dict.fromkeys(self.arena.states, cells)) for cells in (0, 1))
+        return seconds / (fine - bare) * len(self.arena.states) if fine > bare else math.inf
 
     def _measure(self, draft: Draft, size: Size) -> Rates:
         """Actions are drawn in proportion to their size, and evenly along the model."""
-        model = CheckedModel(cast(Any, self.model._moves), None, self.model.floor, self.model.debt_interest)
+        model = CheckedModel(cast(Any, self.arena.actions), None, self.arena.stopping.floor, self.arena.debt_interest)
         pairs, marks = list(size.sweeping), list(accumulate(size.sweeping.values()))
         curves: dict[bool, dict[str, Curve]] = {True: {}, False: {}}
         named: dict[str, list[str]] = {}
@@ -134,10 +134,10 @@ def _timed(rule: Callable[..., None], *arguments: object) -> float:
     return time.perf_counter() - started
 
 
-def _seconds_per_row(model: Model) -> float:
+def _seconds_per_row(arena: Arena) -> float:
     """To spell, read and hash the model. The sample's actions lead back to one state, to make a model of their own."""
-    actions = [outcomes for table in model.actions.values() for outcomes in table.values()]
-    sample = actions[:: math.ceil(model.size / SAMPLE_ROWS)]
+    actions = [outcomes for table in arena.actions.values() for outcomes in table.values()]
+    sample = actions[:: math.ceil(arena.size / SAMPLE_ROWS)]
     started = time.perf_counter()
     rows = [["s", str(k), "s", str(p), str(gain)] for k, outcomes in enumerate(sample) for _, p, gain, *_ in outcomes]
     model_hash(None, read_model({"interest": "2", "outcomes": rows}).rows())

@@ -11,8 +11,8 @@ from proofs_check.sizes import limit
 
 from ..budget import Budget
 from ..fixed_points.bounds import Vectors
-from ..model import Model
-from ..model.horizon import drift
+from ..model import Arena
+from ..model.horizon import drift, has_layers
 from ..numbers import significant
 from .draft import Draft
 from .goals import AreaGoal, Focus, Found, Goal, Proved, ValueGoal
@@ -59,20 +59,20 @@ class Rounds(ABC, Generic[Known]):
 
     shortfall = False
 
-    def __init__(self, model: Model, vectors: Vectors, goals: list[Goal], budget: Budget) -> None:
-        self.model, self.vectors, self.goals, self.budget = model, vectors, goals, budget
-        self.ties = Ties(model, vectors)
+    def __init__(self, arena: Arena, vectors: Vectors, goals: list[Goal], budget: Budget) -> None:
+        self.arena, self.vectors, self.goals, self.budget = arena, vectors, goals, budget
+        self.ties = Ties(arena, vectors)
         # The checker merges the cells of all the outcomes of one action at once, and the kernel keeps a row per action.
-        widest = max(len(outcomes) for table in model.actions.values() for outcomes in table.values())
-        per_cell = BYTES_PER_CELL + (300 * widest + 60 * sum(map(len, model.actions.values()))) // len(model.states)
+        widest = arena.widest
+        per_cell = BYTES_PER_CELL + (300 * widest + 60 * sum(map(len, arena.actions.values()))) // len(arena.states)
         self.memory_cells = max(budget.memory - BASE_BYTES, budget.memory // 4) // per_cell
         self.most_cells = min(  # The certificate must also stay within the checker's limits.
             self.memory_cells,
-            limit("pieces") // 2 - 100 * len(model.states),
-            limit("bytes") // max(120, 64 * (widest + 1) // len(model.states)),
-            limit("work") // (4 * model.size // len(model.states)),
+            limit("pieces") // 2 - 100 * len(arena.states),
+            limit("bytes") // max(120, 64 * (widest + 1) // len(arena.states)),
+            limit("work") // (4 * arena.size // len(arena.states)),
         )
-        self.price, self.started = Price(model, budget, self.shortfall), time.monotonic()
+        self.price, self.started = Price(arena, budget, self.shortfall), time.monotonic()
         self.reserve = 0.0  # The seconds that a check of the best proof takes.
         self.too_large = self.too_slow = False  # Whether a better one was dropped for its size, or for its check.
         self.proved: list[Proved] = []
@@ -123,7 +123,7 @@ class Rounds(ABC, Generic[Known]):
         from .frame import fits_lattice
         from .grid import Grid
 
-        if not (fits_lattice(self.model, self.vectors) and (frame := self.frame()).is_usable):
+        if not (fits_lattice(self.arena, self.vectors) and (frame := self.frame()).is_usable):
             return None
         first = min(self.most_cells, self.price.cells_within(FIRST_SHARE * self.budget.remaining()))
         return Grid(frame, self.most_cells, int(first))
@@ -150,7 +150,7 @@ class Rounds(ABC, Generic[Known]):
             achieved, before = before / max(excess, 1e-9), excess
             stalls = stalls + 1 if achieved < STALLED and not all(each.met for each in self.proved) else 0
             # A floor makes jumps everywhere, so on fine curves one is tested only once nothing else helps.
-            is_jumpy = self.ties.roots and (self.model.floor is None or grid.events < cheap_events)
+            is_jumpy = self.ties.roots and (self.arena.stopping.floor is None or grid.events < cheap_events)
             if stalls or is_jumpy:  # The effort doubles with every third stall, up to four times.
                 self.settle(known, (FIRST_EFFORT + grid.events // 100) << min(stalls // 3, 4))
             self.remember(known)
@@ -222,10 +222,10 @@ class Rounds(ABC, Generic[Known]):
         """The curves alone, on short origins, if theirs are long and nothing exact is lost by it."""
         is_long = any(wealth.denominator.bit_length() > LONG_ORIGIN for wealth in self.vectors.W1.values())
         # An area also serves for W(s, 1), which is exact on the long origins. Only layers make those too dear.
-        is_area = self.model._end is None and any(isinstance(each.goal, AreaGoal) for each in draft.proved)
-        if not is_long or is_area or self.model._factors == {1} or not all(each.width for each in draft.proved):
+        is_area = not has_layers(self.arena) and any(isinstance(each.goal, AreaGoal) for each in draft.proved)
+        if not is_long or is_area or self.arena.factors == {1} or not all(each.width for each in draft.proved):
             return draft
-        short = self.draft(self.look_ahead(draft.band.with_short_origins(drift(self.model))))
+        short = self.draft(self.look_ahead(draft.band.with_short_origins(drift(self.arena))))
         return short if all(each.met for each in short.proved) else draft
 
 

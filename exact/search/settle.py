@@ -6,7 +6,7 @@ from functools import reduce
 
 from gmpy2 import mpq
 
-from ..model import Move
+from ..model import Outcome
 from ..numbers import floor, magnitude
 from .goals import Goal, Proved, ValueGoal, WealthGoal
 from .lookahead import Lookahead
@@ -73,7 +73,10 @@ def _settle_wealth(goal: WealthGoal, known: Lookahead, effort: int) -> bool:
         return found
 
     tried: set[mpq] = set()
-    likely, faint = [], FAINT_JUMP if known.model.floor is None else LIKELY_JUMP  # With a floor, faint ones abound.
+    likely, faint = (
+        [],
+        FAINT_JUMP if known.arena.stopping.floor is None else LIKELY_JUMP,
+    )  # With a floor, faint ones abound.
     while now.lower < now.upper and not known.exhausted and not (goal.enough and now.met):
         sharp_end = now.upper == known.vectors.W1[goal.state] or known.lower.crossing(goal.state, goal.prob).sharp
         sharp_end &= now.upper not in tried
@@ -104,15 +107,15 @@ def _likeliest_jump(now: Proved, known: Lookahead, tried: set[mpq], effort: int)
 
     Returns the largest such jump, and about what share it has of the rise of Val across the enclosure.
     """
-    goal, model, (L, W1, *_), roots = now.goal, known.model, known.vectors, known.ties.roots
+    goal, arena, (L, W1, *_), roots = now.goal, known.arena, known.vectors, known.ties.roots
     # An end that was tested has its jump behind it, so only what lies inside should draw the search.
     closed_left, open_right = now.lower not in tried, now.upper in tried
-    beam = max(2, effort * len(model.states) // (30 * model.size))
+    beam = max(2, effort * len(arena.states) // (30 * arena.size))
     weights: defaultdict[mpq, float] = defaultdict(float)
     sizes: defaultdict[mpq, float] = defaultdict(float)  # What the jumps are at least; `weights` is at most.
     stop, start = known.effort - effort, (goal.state, now.lower, now.upper)
     level = [(start, 1.0)] if roots else []  # Where the enclosure has got to, and how likely that is.
-    trails: dict[Stretch, list[Move]] = {start: []}
+    trails: dict[Stretch, list[Outcome]] = {start: []}
 
     def found(stretch: Stretch, root: mpq, chance: float) -> bool:
         state, begin, end = stretch
@@ -131,16 +134,16 @@ def _likeliest_jump(now: Proved, known: Lookahead, tried: set[mpq], effort: int)
     while level and known.effort > stop and not known.exhausted:
         chances: defaultdict[Stretch, float] = defaultdict(float)
         variations: defaultdict[Stretch, float] = defaultdict(float)
-        ways: dict[Stretch, tuple[Stretch, Move]] = {}
+        ways: dict[Stretch, tuple[Stretch, Outcome]] = {}
         for stretch, chance in level:
             state, begin, whole = stretch
             if any(found(stretch, root, chance) for root in (W1[state], L[state])):
                 continue
             if whole - begin > 4 * (W1[state] - L[state]):
                 continue
-            begin, end = model._floored(begin), min(whole, W1[state])
+            begin, end = arena.stopping.floored(begin), min(whole, W1[state])
             best = max(known.options(known.lower, (state, end), open_right), key=lambda option: option.height)
-            for move in model._moves[state][best.action]:
+            for move in arena.actions[state][best.action]:
                 onward = move.target, move.after(begin), move.after(whole)
                 high = known.upper.read(move.target, move.after(end), open_right).height
                 ways[onward] = stretch, move

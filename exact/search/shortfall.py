@@ -36,11 +36,11 @@ class ShortfallSearch(Rounds[Patches]):
         from .frame import ShortfallFrame
 
         return ShortfallFrame(
-            self.model, self.vectors, self.ties, lambda tol: enclose_mean(self.model, tol, self.budget)
+            self.arena, self.vectors, self.ties, lambda tol: enclose_mean(self.arena, tol, self.budget)
         )
 
     def look_ahead(self, band: Band) -> Patches:
-        known = Patches(self.model, self.vectors, self.ties, band, self.budget)
+        known = Patches(self.arena, self.vectors, self.ties, band, self.budget)
         known.reserve = self.reserve
         self.read(known)
         return known
@@ -57,7 +57,7 @@ class ShortfallSearch(Rounds[Patches]):
             self.windows[goal] = high.below(goal.risk, upper)
 
     def draft(self, known: Patches) -> Draft:
-        return Draft(self.model.states, known.band, known.lower, known.upper, self.proved)
+        return Draft(self.arena.states, known.band, known.lower, known.upper, self.proved)
 
     def run(self) -> Found:
         known = self.begin()
@@ -92,7 +92,7 @@ class ShortfallSearch(Rounds[Patches]):
                 self.read(known)
                 now, draft = self.proved[0], self.draft(known)
                 if not now.width or (now.met and not before.met):
-                    events = sum(draft.pieces(t) * draft.bits[t] for _, _, t, _, _ in self.model.rows())
+                    events = sum(draft.pieces(o.target) * draft.bits[o.target] for *_, o in self.arena.outcomes())
                     if events < MOST_BITS or known.band is self.first:
                         return False
         (known.lower, known.upper), self.proved, self.windows[goal] = sides, [before], (begin, end)
@@ -100,7 +100,7 @@ class ShortfallSearch(Rounds[Patches]):
 
     def patch(self, known: Patches, goal: ShortfallGoal, root: Window, effort: int, stop_at_sure: bool) -> bool:
         if goal.risk == 1:
-            known.lay_tails(self.exact_means or enclose_mean(self.model, goal.tol, self.budget), whole=True)
+            known.lay_tails(self.exact_means or enclose_mean(self.arena, goal.tol, self.budget), whole=True)
             return True
         is_rough = known.band is self.first
         ends = known.unfold(root, effort // FORWARD_SHARE, prune=not is_rough, stop_at_sure=stop_at_sure)
@@ -116,7 +116,7 @@ class ShortfallSearch(Rounds[Patches]):
     @cached_property
     def exact_means(self) -> dict[str, MeanRow] | None:
         with suppress(OutOfBudget):
-            return None if may_be_long(self.model) else solve_mean(self.model, self.budget)
+            return None if may_be_long(self.arena) else solve_mean(self.arena, self.budget)
         return None
 
     def focus(self, proved: Proved, excess: float) -> Focus:

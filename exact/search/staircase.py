@@ -18,15 +18,15 @@ MOST_OPEN = 12  # Wealths that wait their turn. If there are more, they are mult
 
 def climb(known: Lookahead) -> Iterator[float]:
     """Back up all states at one wealth after another. Yields the highest jump at each, for the caller to stop at."""
-    model, (L, W1, *_), ties = known.model, known.vectors, known.ties
-    gains = Counter(gain for _, _, target, _, gain in model.rows() if L[target] < W1[target])
+    arena, (L, W1, *_), ties = known.arena, known.vectors, known.ties
+    gains = Counter(o.gain for *_, o in arena.outcomes() if L[o.target] < W1[o.target])
     if not (0 < len(gains) <= MOST_GAINS and ties.jumping):
         return
-    resting = -gains.most_common(1)[0][0] / (model.interest - 1)
+    resting = -gains.most_common(1)[0][0] / (arena.interest - 1)
     arrivals: defaultdict[str, defaultdict[mpq, set[str]]] = defaultdict(lambda: defaultdict(set))
-    for state, action, target, _, gain in model.rows():
+    for state, action, o in arena.outcomes():
         if (state, action) not in ties.sinking:
-            arrivals[target][gain].add(state)
+            arrivals[o.target][o.gain].add(state)
     waiting: list[tuple[mpq, mpq]] = []
 
     def jumped(states: list[str], wealth: mpq) -> None:
@@ -35,7 +35,7 @@ def climb(known: Lookahead) -> Iterator[float]:
             for gain, each in arrivals[target].items():
                 sources[gain] |= each
         for gain, each in sources.items():
-            before = (wealth - gain) / model.interest
+            before = (wealth - gain) / arena.interest
             if (entry := (-abs(before - resting), before)) not in waiting and any(L[s] <= before < W1[s] for s in each):
                 heapq.heappush(waiting, entry)
 
@@ -44,7 +44,7 @@ def climb(known: Lookahead) -> Iterator[float]:
     while 0 < len(waiting) <= MOST_OPEN:
         _, wealth = heapq.heappop(waiting)
         rises = {}
-        for state in model.states:
+        for state in arena.states:
             if known.exhausted:
                 return
             if L[state] <= wealth < W1[state] and (rise := known.back_up((state, wealth))):

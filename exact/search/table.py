@@ -7,7 +7,7 @@ from gmpy2 import lcm, mpq
 from ..budget import Budget, OutOfBudget
 from ..fixed_points.bounds import Vectors
 from ..fixed_points.linear import Option, components, maximise, unknowns_of
-from ..model import Model
+from ..model import Arena
 from .goals import Found, Goal, Proved, ValueGoal, WealthGoal
 from .lookahead import Place
 
@@ -18,7 +18,7 @@ MOST_READS = 2_000_000
 MOST_READS_OTHERWISE = 20_000  # With a fractional interest factor the table is seldom finite, so give up early.
 
 
-def search_table(model: Model, vectors: Vectors, goals: list[Goal], budget: Budget) -> Found | None:
+def search_table(arena: Arena, vectors: Vectors, goals: list[Goal], budget: Budget) -> Found | None:
     """A proof that makes every goal exact, or None if there is none within the budget."""
     values = [goal for goal in goals if isinstance(goal, ValueGoal)]
     sure = [
@@ -28,7 +28,7 @@ def search_table(model: Model, vectors: Vectors, goals: list[Goal], budget: Budg
         return None
     roots = [(goal.state, goal.wealth + extra) for goal in values for extra in (0, goal.slack or 0)]
     try:
-        table = _solve_table(model, vectors, roots, budget)
+        table = _solve_table(arena, vectors, roots, budget)
     except OutOfBudget:
         return None
     if table is None:
@@ -48,20 +48,20 @@ def search_table(model: Model, vectors: Vectors, goals: list[Goal], budget: Budg
 
 
 def _solve_table(
-    model: Model, vectors: Vectors, roots: list[Place], budget: Budget
+    arena: Arena, vectors: Vectors, roots: list[Place], budget: Budget
 ) -> dict[Place, tuple[mpq, str]] | None:
     places = [(s, x) for s, x in dict.fromkeys(roots) if vectors.L[s] <= x < vectors.W1[s]]
     if not places:
         return {}
     index = {place: i for i, place in enumerate(places)}
     options: list[list[Option]] = []
-    reads = MOST_READS if all(factor.denominator == 1 for factor in model._factors) else MOST_READS_OTHERWISE
+    reads = MOST_READS if all(factor.denominator == 1 for factor in arena.factors) else MOST_READS_OTHERWISE
     for state, wealth in places:  # The list grows as the loop finds new configurations.
         budget.insist()
         if len(places) > MOST_ENTRIES or reads < 0 or wealth.denominator.num_digits() > MOST_DIGITS:
             return None
         options.append([])
-        for outcomes in model._moves[state].values():
+        for outcomes in arena.actions[state].values():
             won, onward = mpq(0), dict[int, mpq]()
             for move in outcomes:
                 target, p = move.target, move.probability
@@ -77,7 +77,7 @@ def _solve_table(
     if not _affordable(options):
         return None
     values, chosen = maximise(options, budget)
-    return {place: (v, list(model.actions[place[0]])[k]) for place, v, k in zip(places, values, chosen, strict=True)}
+    return {place: (v, list(arena.actions[place[0]])[k]) for place, v, k in zip(places, values, chosen, strict=True)}
 
 
 def _affordable(options: list[list[Option]]) -> bool:

@@ -14,7 +14,7 @@ from gmpy2 import mpq
 from ..budget import Budget
 from ..fixed_points.bounds import Vectors
 from ..fixed_points.linear import Option, maximise
-from ..model import Model, Outcome
+from ..model import Arena, Outcome
 
 MOST_TIED = 200
 LEAK = mpq(1, 2**20)  # In each step, so that every cycle is left.
@@ -23,21 +23,21 @@ FAINT = 1e-13  # A jump that is reached with less probability than this is lost 
 
 
 class Ties:
-    def __init__(self, model: Model, vectors: Vectors) -> None:
+    def __init__(self, arena: Arena, vectors: Vectors) -> None:
         # For each surely winning action at W1, if that is above the floor: the next states that it reaches with nothing
         # to spare, and whether it has no other outcome.
         self.sure: dict[tuple[str, str], tuple[set[str], bool]] = {}
         # Actions that stay in their state and, below W1, only lose wealth. Val never gains from them there.
         self.sinking: set[tuple[str, str]] = set()
-        for state, table in model._moves.items():
+        for state, table in arena.actions.items():
             sure = vectors.W1[state]
             for action, outcomes in table.items():
                 spare = [(o.target, o.after(sure) - vectors.W1[o.target]) for o in outcomes]
                 if all(t == state and amount <= 0 for t, amount in spare):
                     self.sinking.add((state, action))
-                if sure != model.floor and all(amount >= 0 for _, amount in spare):
+                if sure != arena.stopping.floor and all(amount >= 0 for _, amount in spare):
                     self.sure[state, action] = {t for t, amount in spare if not amount}, not any(a for _, a in spare)
-        self.model, self.vectors, self.states = model, vectors, model.states
+        self.arena, self.vectors, self.states = arena, vectors, arena.states
 
     @cached_property
     def jumping(self) -> set[str]:
@@ -63,7 +63,7 @@ class Ties:
     @cached_property
     def roots(self) -> set[tuple[str, mpq]]:
         """The jumps that no step leads up to."""
-        at_floor = {(state, low) for state, low in self.vectors.L.items() if low == self.model.floor}
+        at_floor = {(state, low) for state, low in self.vectors.L.items() if low == self.arena.stopping.floor}
         return at_floor | {(state, self.vectors.W1[state]) for state in self.jumping}
 
     def staying(self, states: Iterable[str]) -> dict[str, mpq]:
@@ -71,26 +71,26 @@ class Ties:
 
         It is given for these states and all that they reach with nothing to spare, unless those are too many.
         """
-        model, W1, options = self.model, self.vectors.W1, dict[str, list[list[Outcome]]]()
+        arena, W1, options = self.arena, self.vectors.W1, dict[str, list[list[Outcome]]]()
         stack = list(states)
         while stack and len(options) <= MOST_TIED:
             if (state := stack.pop()) not in options:
-                sure = (each for action, each in model.actions[state].items() if (state, action) in self.sure)
-                options[state] = [
-                    [o for o in each if model.interest * W1[state] + o.gain == W1[o.target]] for each in sure
-                ]
+                sure = (each for action, each in arena.actions[state].items() if (state, action) in self.sure)
+                options[state] = [[o for o in each if o.after(W1[state]) == W1[o.target]] for each in sure]
                 stack += (o.target for tied in options[state] for o in tied)
         if stack:
             return {}
         trapped = set(options)
-        while leaving := {s for s in trapped for tied in options[s] if sum(p for t, p, _ in tied if t in trapped) < 1}:
+        while leaving := {
+            s for s in trapped for tied in options[s] if sum(o.probability for o in tied if o.target in trapped) < 1
+        }:
             trapped -= leaving
         index = {state: i for i, state in enumerate(options)}
 
         def option(tied: list[Outcome]) -> Option:
             onward: defaultdict[int, mpq] = defaultdict(mpq)
-            for target, p, _ in tied:
-                onward[index[target]] += (1 - LEAK) * p
+            for o in tied:
+                onward[index[o.target]] += (1 - LEAK) * o.probability
             return Option(mpq(0), onward)
 
         system = [[Option(mpq(-1), {})] if s in trapped else list(map(option, options[s])) for s in options]
@@ -99,7 +99,7 @@ class Ties:
     def landmarks(self) -> set[tuple[str, mpq]]:
         """Where Val may visibly jump, if those places are few enough to list. Otherwise only the roots."""
         roots, arrivals = self.roots, defaultdict(list)
-        for state, action, move in self.model._each_move() if roots else ():
+        for state, action, move in self.arena.outcomes() if roots else ():
             if (state, action) not in self.sinking:
                 arrivals[move.target].append((state, float(move.probability), move))
         found, heap, reads = set(roots), sorted((-1.0, root) for root in roots), 0
@@ -109,7 +109,7 @@ class Ties:
             if reads > MOST_READS or len(found) > MOST_READS // 10:
                 return roots
             for state, p, move in arrivals[target]:
-                place = state, self.model._floored(move.need(wealth))
+                place = state, self.arena.stopping.floored(move.need(wealth))
                 deficit = self.vectors.W1[state] - place[1]
                 visible = -chance * p > FAINT and deficit > FAINT * (self.vectors.W1[state] - self.vectors.L[state])
                 if visible and place not in found:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ..model.requirements import grows
 from .draft import Draft
 from .goals import AreaGoal, Focus, Found, Proved, ValueGoal, WealthGoal
 from .lookahead import Lookahead
@@ -30,10 +29,10 @@ class ValueSearch(Rounds[Lookahead]):
     def frame(self) -> Frame:
         from .frame import Frame
 
-        return Frame(self.model, self.vectors, self.ties)
+        return Frame(self.arena, self.vectors, self.ties)
 
     def look_ahead(self, band: Band) -> Lookahead:
-        known = Lookahead(self.model, self.vectors, self.ties, band, self.budget)
+        known = Lookahead(self.arena, self.vectors, self.ties, band, self.budget)
         known.reserve = self.reserve
         self.proved = [read(goal, known) for goal in self.goals]
         return known
@@ -43,7 +42,7 @@ class ValueSearch(Rounds[Lookahead]):
         used = [steps_for(goal, known) for goal in self.goals]
         lower = known.lower.only(step for steps, _ in used for step in steps)
         upper = known.upper.only(step for _, steps in used for step in steps)
-        return Draft(self.model.states, known.band, lower, upper, [read(goal, known) for goal in self.goals])
+        return Draft(self.arena.states, known.band, lower, upper, [read(goal, known) for goal in self.goals])
 
     def run(self) -> Found:
         known = self.begin()
@@ -61,12 +60,12 @@ class ValueSearch(Rounds[Lookahead]):
 
     def on_multiples(self) -> Lookahead | None:
         """Without interest, try staircases on the multiples of the gains. Returns them if they met the goals."""
-        if self.model._factors != {1}:
+        if self.arena.factors != {1}:
             return None
         from .multiples import staircases
 
         for bits in (20, 40):  # Coarse heights make few pieces.
-            if self.budget.spent(2 * self.reserve) or (band := staircases(self.model, self.vectors, bits)) is None:
+            if self.budget.spent(2 * self.reserve) or (band := staircases(self.arena, self.vectors, bits)) is None:
                 break
             known = self.look_ahead(band)
             self.settle(known, FIRST_EFFORT)
@@ -78,10 +77,10 @@ class ValueSearch(Rounds[Lookahead]):
     def climb(self, known: Lookahead) -> bool:
         """Try the exact pass over a staircase. True if it met the goals, so that the kernel is not needed."""
         # An area is measured between the lines alone. Without interest, jumps do not crowd towards one wealth.
-        if not (self.model.is_plain and grows(self.model)) or any(isinstance(goal, AreaGoal) for goal in self.goals):
+        if not (self.arena.is_plain and self.arena.grows) or any(isinstance(goal, AreaGoal) for goal in self.goals):
             return False
         known.lay_floors()
-        known.effort, horizon = MOST_CLIMBING, float(min(1 / (self.model.interest - 1), 10**6)) + 10
+        known.effort, horizon = MOST_CLIMBING, float(min(1 / (self.arena.interest - 1), 10**6)) + 10
         for jump in climb(known):
             self.proved = [read(goal, known) for goal in self.goals]
             self.report("climbing exact steps")

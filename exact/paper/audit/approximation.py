@@ -9,7 +9,7 @@ from gmpy2 import mpq
 from proofs_check import Rejected
 
 from ...fixed_points.bounds import solve_bounds
-from ...model import Model
+from ...model import Model, arena_of
 from ...numbers import decimal, plain
 from ...queries import bounds, wealth
 from ..algorithm import approximate_value
@@ -27,7 +27,7 @@ SHARES = ["0", "1/3", "4/5"]
 @claim("bellman-limit", "Appendix B.3", "n steps of the Bellman operator from U come within (U - L) / rho^n of W.")
 def bellman_limit() -> Finding:
     model, p, steps = running(), mpq(1, 10), 20
-    vectors = solve_bounds(model)
+    vectors = solve_bounds(arena_of(model))
     vector = {(state, q): vectors.U[state] for state in model.states for q in (mpq(0), p, mpq(1))}
     for _ in range(steps):
         vector = bellman_on_grid(model, vector)
@@ -45,7 +45,7 @@ def bellman_limit() -> Finding:
 @for_all("in the running example, against the certified W")
 def bellman_limit_repaired() -> Iterator[Finding]:
     model = running()
-    span = span_of(solve_bounds(model))
+    span = span_of(solve_bounds(arena_of(model)))
     truths = {p: exactly(wealth(model, "s0", p)) for p in ("1/10", "7/10", "1")}
     for (n, vector), (p, truth) in product(enumerate(islice(iterates(model), 13)), truths.items()):
         found = vector.wealth("s0", p)
@@ -94,7 +94,7 @@ def rentier_steps() -> Iterator[Finding]:
 @claim("depth-formula", "Section 4.1", "n = ceil((log(U - L) + log(1/eps) + 2) / log rho) is a number of steps.")
 def depth_formula() -> Finding:
     def case(name: str, model: Model, slack: int) -> Finding:
-        span, rho = (sympy.Rational(str(x)) for x in (span_of(solve_bounds(model)), model.interest))
+        span, rho = (sympy.Rational(str(x)) for x in (span_of(solve_bounds(arena_of(model))), model.interest))
         n = sympy.ceiling((sympy.log(span, 2) - sympy.log(slack, 2) + 2) / sympy.log(rho, 2))
         shown = n if n.is_finite else "undefined"
         return bool(n.is_finite and n >= 0), f"{name} has U - L = {span}, and for eps = {slack}, n is {shown}."
@@ -200,7 +200,7 @@ def running_time() -> Finding:
     rates, depths = [mpq(1, 10**k) for k in (2, 3, 4, 5)], []
     for rate in rates:
         model = Model([("s", "a", "s", 1, rate), ("s", "b", "s", 1, -rate)], 1 + rate)
-        depths.append(depth_for(model.interest, span_of(solve_bounds(model)), mpq(1, 10)))
+        depths.append(depth_for(model.interest, span_of(solve_bounds(arena_of(model))), mpq(1, 10)))
     r = sympy.Symbol("r", positive=True)
     span = 2 * r / ((1 + r) - 1)
     limit = sympy.limit(sympy.log(4 * span * 10) / sympy.log(1 + r), r, 0)

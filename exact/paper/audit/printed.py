@@ -7,7 +7,7 @@ from gmpy2 import mpq
 
 from ...budget import Budget
 from ...fixed_points.bounds import solve_bounds
-from ...model import Model
+from ...model import Model, arena_of
 from ..parameters import depth_for, paper_step, span_of
 from ..unfolding import Unfolding
 
@@ -21,13 +21,13 @@ class Printed(NamedTuple):
 
 def unfolding_from(model: Model, state: str, wealth: mpq, slack: mpq) -> Unfolding:
     """Lines 3 to 6 of Algorithm 1, which unfold from y itself."""
-    vectors = solve_bounds(model)
+    vectors = solve_bounds(arena_of(model))
     depth = depth_for(model.interest, span_of(vectors) / slack, 1)  # The paper's 1/ε, with no guard.
     return Unfolding(model, vectors, state, wealth, paper_step(depth, span_of(vectors), slack), depth, Budget())
 
 
 def algorithm_1(model: Model, state: str, prob: mpq, tol: mpq) -> Printed:
-    vectors = solve_bounds(model)
+    vectors = solve_bounds(arena_of(model))
     a, b = vectors.L[state], vectors.U[state]
     while True:
         last = unfolding_from(model, state, a + (b - a) / 2, (b - a) / 4)

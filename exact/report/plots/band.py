@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 from gmpy2 import mpq
 
 from ...fixed_points.bounds import Vectors
+from ...model import arena_of
 from ...queries import bounds
 from ...queries.value_curve import Point, ValueCurve
 from ...search.ties import Ties
@@ -74,7 +75,7 @@ def draw_band(curve: ValueCurve, ax: Axes | None, view: View, marks: bool, color
         for corners, side in ((curve.lower, -1), (curve.upper, 1))
     )
     # With no jump at the floor or at any state's W1, Val has none at all, however steep it is.
-    may_jump = curve.strategy.horizon or Ties(part, Vectors(known.L, known.W1, known.U, known.action)).roots
+    may_jump = curve.strategy.horizon or Ties(arena_of(part), Vectors(known.L, known.W1, known.U, known.action)).roots
     gaps = _gaps(lower, upper, view, wealths, risks) if may_jump or not view.wealth_across else []
     entries = _paint(ax, view, lower, upper, gaps, color)
 

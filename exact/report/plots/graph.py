@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from gmpy2 import mpq
 
 from ...errors import InputError, expect
-from ...model import Model
+from ...model import Model, Outcome, arena_of
 from ...numbers import brief
 from ...paper.unfolding import Unfolding, Vertex
 from .canvas import DARK, GREY, PALE, label
@@ -42,7 +42,7 @@ def graph(model: Model, ax: Axes | None = None) -> Axes:
     matplotlib.axes.Axes
     """
     expect(model, Model, "exact.load")
-    choices = [(state, action) for state, table in model.actions.items() for action in table]
+    choices = [(state, action) for state, table in arena_of(model).actions.items() for action in table]
     if (size := len(model.states) + len(choices)) > MOST_NODES:
         raise InputError(
             f"A picture holds {MOST_NODES} states and actions, and the model has {size:,}."
@@ -53,11 +53,14 @@ def graph(model: Model, ax: Axes | None = None) -> Axes:
         for state in model.states
     }
     for state, action in choices:
-        outcomes = model.actions[state][action]
-        lines = [_outcome(*outcome) for outcome in outcomes]
+        outcomes = arena_of(model).actions[state][action]
+        lines = [_outcome(outcome, model.has_own_factors) for outcome in outcomes]
         if len(outcomes) > MOST_LINES:
             likeliest = sorted(outcomes, key=lambda outcome: -outcome[1])[:LIKELIEST]
-            lines = [*(_outcome(*outcome) for outcome in likeliest), f"and {len(outcomes) - LIKELIEST} more"]
+            lines = [
+                *(_outcome(outcome, model.has_own_factors) for outcome in likeliest),
+                f"and {len(outcomes) - LIKELIEST} more",
+            ]
         boxes[state, action] = Box("\n".join(["action " * action.isdecimal() + label(action, 16), *lines]))
     listed = f"outcome, as probability: {'×factor ' * model.has_own_factors}gain → next state"
     leads = dict.fromkeys(((state, action), target) for state, action, target, *_ in model.rows())
@@ -101,9 +104,9 @@ def unfolding(unfolding: Unfolding, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def _outcome(target: str, probability: mpq, gain: mpq, factor: mpq | None = None) -> str:
-    own = "" if factor is None else f"×{_short(factor)} "
-    return f"{_short(probability)}: {own}{'+' * (gain > 0)}{_short(gain)} → {label(target, 12)}"
+def _outcome(o: Outcome, with_factor: bool) -> str:
+    own = f"×{_short(o.factor)} " * with_factor
+    return f"{_short(o.probability)}: {own}{'+' * (o.gain > 0)}{_short(o.gain)} → {label(o.target, 12)}"
 
 
 def _caption(unfolding: Unfolding, vertex: Vertex) -> str:

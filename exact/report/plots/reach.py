@@ -4,6 +4,7 @@ import random
 from bisect import bisect_left
 
 from ...budget import Budget
+from ...model import arena_of
 from ...numbers import ceil, finite_float
 from ...queries.playing import Player
 from ...queries.simulation import TAIL_HORIZONS
@@ -38,7 +39,7 @@ def reached(strategy: Strategy, step: int) -> Often | None:
     It is an estimate, from a fixed seed. Under a horizon only that step counts. None if runs last too long to tell.
     """
     state, wealth = strategy.start
-    player, least = Player(strategy, state, random.Random(0), Budget()), min(strategy.model._factors)
+    player, least = Player(strategy, state, random.Random(0), Budget()), min(arena_of(strategy.model).factors)
     most = step if strategy.horizon else min(MOST_STEPS, ceil(TAIL_HORIZONS * least / (least - 1)))
     extremes: dict[str, list[tuple[float, float]]] = {}
     runs = steps = unfinished = 0

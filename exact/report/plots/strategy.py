@@ -124,7 +124,7 @@ def _bars(strategy: Strategy, states: Iterable[Name] | None, step: int) -> dict[
         rules = list(strategy.table(step=step))
     else:
         one = isinstance(states, str | int) or (
-            isinstance(states, tuple) and as_name(states, "A state") in strategy.model.actions
+            isinstance(states, tuple) and as_name(states, "A state") in strategy.model.states
         )
         named = dict.fromkeys(map(strategy.model.state, cast("Iterable[Name]", [states] if one else states)))
         rules = [rule for state in named for rule in strategy.table(state, step)]
