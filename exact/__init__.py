@@ -19,15 +19,15 @@ from .fixed_points.certified import Bounds
 from .formats import load
 from .model import Model
 from .queries import bounds, curve, cvar, cvar_curve, mean, sure, threshold, value, var, wealth
-from .queries.results import Decision, Means, Result
-from .queries.risk_curve import RiskCurve
-from .queries.strategy import Strategy, StrategyTable
-from .queries.value_curve import ValueCurve
+from .results.answers import Decision, Means, Result
+from .results.risk_curve import RiskCurve
+from .results.strategy import Strategy, StrategyTable
+from .results.value_curve import ValueCurve
 
 if TYPE_CHECKING:
     from . import games, plot
     from .crosscheck import Comparison, Hint, Verdict, compare
-    from .queries.simulation import Simulation, simulate
+    from .results.simulation import Simulation, simulate
 
 __all__ = [
     "Bounds",
@@ -67,7 +67,7 @@ __all__ = [
 
 # Imported on first use, so that a short command starts fast.
 _LATER = dict.fromkeys(["Comparison", "Hint", "Verdict", "compare"], ".crosscheck")
-_LATER |= dict.fromkeys(["Simulation", "simulate"], ".queries.simulation")
+_LATER |= dict.fromkeys(["Simulation", "simulate"], ".results.simulation")
 
 
 def __getattr__(name: str) -> Any:

@@ -6,7 +6,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 from proofs_check import sizes
-from proofs_check.errors import Unreadable, show
+from proofs_check.errors import Unreadable
+from proofs_check.errors import quote as show
 
 __all__ = ["InputError", "show"]
 

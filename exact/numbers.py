@@ -11,6 +11,7 @@ from typing import Any, Literal, TypeAlias, TypeVar
 
 from gmpy2 import mpq, mpz, powmod
 
+from proofs_check import words
 from proofs_check.sizes import limit
 
 from .errors import InputError, enforce, show
@@ -24,6 +25,7 @@ _DECIMAL = re.compile(r"([+-]?)([0-9]*+)(?:\.([0-9]*+))?(?:[eE]([+-]?[0-9]++))?"
 _SIMPLE = re.compile(r"-?[0-9]+(?:\.[0-9]+|/[1-9][0-9]*)?")
 _DATE = re.compile(r"[0-9]+-[^\W\d]{3}|[^\W\d]{3}-[0-9]+|[0-9]+([-/.])[0-9]+\1[0-9]+(?: [0-9:]+)?")
 _LARGEST = mpq(sys.float_info.max)
+magnitude: Callable[[mpq], int] = words.magnitude
 _SIGNS = str.maketrans({"−": "-", "–": "-"})
 
 
@@ -158,14 +160,6 @@ def ceil(number: mpq) -> int:
     return -floor(-number)
 
 
-def magnitude(number: mpq) -> int:
-    """The k with 10**k <= number < 10**(k + 1), for a positive number."""
-    k = number.numerator.num_digits() - number.denominator.num_digits() - 2
-    while mpq(10) ** (k + 1) <= number:
-        k += 1
-    return k
-
-
 def decimal(number: mpq, places: int, rounding: Rounding) -> str:
     """A decimal on a known side of a number.
 
@@ -296,5 +290,5 @@ def as_decimals(lower: mpq, upper: mpq) -> tuple[str, str]:
 
 
 def describe(lower: mpq, upper: mpq) -> str:
-    """An enclosure as the right-hand side of a formula: ``= -2`` or ``in [0.076, 0.077]``."""
-    return f"= {plain(lower)}" if lower == upper else f"in {interval(lower, upper)}"
+    """An enclosure as the right-hand side of a formula: ``= -2``, ``= 6.66... = 20/3`` or ``in [0.076, 0.077]``."""
+    return f"= {words.exactly(lower)}" if lower == upper else f"in {interval(lower, upper)}"

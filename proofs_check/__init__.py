@@ -9,6 +9,7 @@ docs/certificates.md and docs/certificates-games.md, which say why each is sound
 4. table, then curve, curves, sweep: the two sorts of proof about Val (T, C).
 5. enclosures: from such a proof to a claim (Q, H).
 6. witnesses, programs, games: other evidence (Y, N, D, G, R). Nothing in 2 to 5 depends on it.
+7. words: how a verdict says a number.
 """
 
 from .certificate import Claim, check

@@ -1,20 +1,36 @@
 """``python -m proofs_check CERT...``: exit code 0 if all are accepted, 1 if one is rejected, 2 if one is unreadable."""
 
 import argparse
+import hashlib
 import io
 import os
 import sys
+from pathlib import Path
 
 from . import Rejected, Unreadable, check, limits
+from .certificate import FORMATS
 from .errors import show
 from .sizes import DEFAULTS, validate
 
 
+def source_hash() -> str:
+    """What ``LC_ALL=C sha256sum *.py | sha256sum`` gives in this folder, if its files have Unix line ends."""
+    sources = {file.name: file.read_text("utf-8") for file in Path(__file__).parent.glob("*.py")}
+    listing = "".join(f"{hashlib.sha256(sources[name].encode()).hexdigest()}  {name}\n" for name in sorted(sources))
+    return hashlib.sha256(listing.encode()).hexdigest()
+
+
 def main(arguments: list[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="proofs-check", description="Check exact-solvency certificates.")
-    parser.add_argument("certificates", nargs="+", metavar="CERT")
+    parser.add_argument("certificates", nargs="*", metavar="CERT")
     parser.add_argument("--limit", action="append", default=[], metavar="NAME=N", help=f"change one of {DEFAULTS}")
+    parser.add_argument("--version", action="store_true", help="print the formats that it reads, and its own hash")
     options = parser.parse_args(arguments)
+    if options.version == bool(options.certificates):
+        parser.error("give one or more CERT, or else --version")
+    if options.version:
+        print(f"Formats: {', '.join(FORMATS)}\nSource SHA-256: {source_hash()}")
+        return 0
     try:
         changes = {name: int(size) for name, _, size in (each.partition("=") for each in options.limit)}
         validate(changes)

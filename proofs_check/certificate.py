@@ -8,11 +8,15 @@ from . import enclosures
 from .equations import check_bounds, check_mean, check_mean_ends
 from .errors import Rejected, show
 from .games import check_game, check_game_of_model
-from .model import Model, layered, model_hash, policy_hash, read_horizon, read_model, under_policy
+from .model import Model, layer_name, layered, model_hash, policy_hash, read_horizon, read_model, under_policy
 from .programs import check_programs
-from .rationals import enclosure, rational, spell
+from .rationals import rational, spell
 from .reading import Json, array, flag, mapping, one_of, read, record, text
 from .witnesses import check_sure
+from .words import enclosure
+
+FORMATS = "exact-solvency/1", "exact-solvency/2"
+OF_SOLVENCY = "wealth", "value", "curve", "bounds", "sure"  # These kinds of claim must say what that means.
 
 
 class Claim(dict[str, Any]):
@@ -79,7 +83,7 @@ def format_for(model: object, claim: object) -> str:
     later |= claim.get("kind") == "mean" and "discount_first" in claim
     if not later and any("horizon" in each for each in _members(claim)):
         later = claim.get("kind") not in ("var", "threshold") or rational(about.get("interest"), "the interest") <= 1
-    return "exact-solvency/2" if later else "exact-solvency/1"
+    return FORMATS[later]
 
 
 def _members(claim: Json) -> list[Json]:
@@ -100,7 +104,7 @@ def _check_about_model(raw: object, claim: Json, proof: object) -> tuple[str, st
         model = under_policy(model, claim.pop("policy"))
         setting += ", and no strategy allowed but the policy in the claim"
     words = f"{setting}:\n{rules(model, claim, proof)}"
-    if any(each["kind"] in ("wealth", "value", "curve", "bounds", "sure") for each in members):
+    if any(each["kind"] in OF_SOLVENCY for each in members):
         words += "\n" + solvency(None if model.floor is None else spell(model.floor), horizon)
     return words, digest
 
@@ -115,11 +119,11 @@ def solvency(floor: str | None, horizon: int | None) -> str:
 
 
 def _bounds(model: Model, claim: Json, proof: object) -> str:
-    searched, table, prefix = _all_states(model, claim, proof, ["lp", "game"])
+    searched, table, keys = _all_states(model, claim, proof, ["lp", "game"])
     bounds = check_bounds(searched, table)
-    L, W1, U = ({s: enclosure(v[prefix + s], v[prefix + s]) for s in model.actions} for v in bounds)
+    L, W1, U = ({s: enclosure(v[keys[s]], v[keys[s]]) for s in model.actions} for v in bounds)
     lines = [
-        f"State {show(s)} has L = {L[s]}, W1 = {W1[s]} and U = {U[s]}; action {show(row['action'])} attains W1."
+        f"State {show(s)} has L = {L[s]}, W1 = {W1[s]} and U = {U[s]}; {_attains(claim, row, 'W1')}."
         for s, row in claim["states"].items()
     ]
     parts = mapping(proof, "the proof")
@@ -133,24 +137,31 @@ def _bounds(model: Model, claim: Json, proof: object) -> str:
 def _mean(model: Model, claim: Json, proof: object) -> str:
     model.plain_interest("a return")
     discount_first = flag(claim.pop("discount_first", False), "discount_first")
-    searched, table, prefix = _all_states(model, claim, proof, [])
+    searched, table, keys = _all_states(model, claim, proof, [])
     if claim["kind"] == "mean":
         lower = upper = check_mean(searched, table, discount_first)
     else:
         lower, upper = check_mean_ends(searched, table, discount_first)
-    said = {s: f"{'is' if lower[s] == upper[s] else 'lies in'} {enclosure(lower[s], upper[s])}" for s in table}
+    said = {
+        s: f"{'is' if lower[k] == upper[k] else 'lies in'} {enclosure(lower[k], upper[k])}" for s, k in keys.items()
+    }
     attained = "it" if claim["kind"] == "mean" else "the lower end"
-    first = f" over {claim['horizon']} steps" if prefix else ""
+    first = f" over {claim['horizon']} steps" if "horizon" in claim else ""
     first += " (the first reward discounted too)" if discount_first else ""
     return "\n".join(
-        f"The best expected return from state {show(s)}{first} {said[prefix + s]};"
-        f" action {show(row['action'])} attains {attained}."
+        f"The best expected return from state {show(s)}{first} {said[s]}; {_attains(claim, row, attained)}."
         for s, row in claim["states"].items()
     )
 
 
-def _all_states(model: Model, claim: Json, proof: object, extras: list[str]) -> tuple[Model, Json, str]:
-    """B6, E1, E6: the model that the table is about, all its rows, and how the claim's states are prefixed there.
+def _attains(claim: Json, row: Json, what: str) -> str:
+    """With a horizon the claim has only the first step's action. Played in every step, it may fall short."""
+    action = f"action {show(row['action'])}"
+    return f"a strategy that starts with {action} attains {what}" if "horizon" in claim else f"{action} attains {what}"
+
+
+def _all_states(model: Model, claim: Json, proof: object, extras: list[str]) -> tuple[Model, Json, dict[str, str]]:
+    """B6, E1, E6: the model that the table is about, all its rows, and the names of the claim's states there.
 
     With a horizon, the claim's rows are the first layer, and the proof has the others.
     """
@@ -158,11 +169,12 @@ def _all_states(model: Model, claim: Json, proof: object, extras: list[str]) -> 
     rows = record(fields["states"], "the claim's table", model.actions)
     if horizon is None:
         record(proof, "the proof", [], extras)
-        return model, rows, ""
-    layers = layered(model, horizon)
-    others = dict.fromkeys(state for state in layers.actions if not state.startswith("0:"))
+        return model, rows, {state: state for state in rows}
+    layers, keys = layered(model, horizon), {state: layer_name(0, state) for state in rows}
+    first = {keys[state]: row for state, row in rows.items()}
+    others = dict.fromkeys(state for state in layers.actions if state not in first)
     later = record(record(proof, "the proof", ["layers"])["layers"], "the layers", others)
-    return layers, later | {f"0:{state}": row for state, row in rows.items()}, "0:"
+    return layers, later | first, keys
 
 
 # Each function checks a claim against a proof, and returns the claim in words.

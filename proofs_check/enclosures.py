@@ -5,13 +5,14 @@ from typing import cast
 from .curves import Curves
 from .equations import check_bounds
 from .errors import Rejected, show
-from .model import Model, layered, read_horizon
-from .rationals import Rational, enclosure, rational, spell
+from .model import Model, layer_name, layered, read_horizon
+from .rationals import Rational, rational, spell
 from .reading import Json, array, flag, mapping, one_of, record
 from .sizes import enforce
 from .table import Table
+from .words import enclosure
 
-# For each kind of claim: its required and its optional fields, beside "kind" and "state".
+# For each kind of claim: its required and its optional fields, beside "kind" and "state". The level comes first.
 FIELDS = {
     "wealth": (["prob", "lower", "upper"], ["horizon"]),
     "value": (["wealth", "lower", "upper"], ["slack", "horizon"]),
@@ -26,7 +27,7 @@ class Evidence:
     """A checked proof, read as bounds on the Val, or the `shortfall`, of the model with the claim's horizon."""
 
     def __init__(self, model: Model, raw: object, horizon: int | None, shortfall: bool) -> None:
-        self.model, self.prefix, self.scanned = model, "", 0
+        self.model, self.is_layered, self.scanned = model, False, 0
         self.best_tail = self.sure_tail = Rational(0)
         proof = dict(mapping(raw, "the proof"))
         if horizon is not None and "tail" in proof:
@@ -37,7 +38,7 @@ class Evidence:
             self.best_tail = -min(tail.L.values()) / rho**horizon
             self.sure_tail = -max(tail.W1.values()) / rho**horizon
         elif horizon is not None:
-            model, self.prefix = layered(model, horizon), "0:"
+            model, self.is_layered = layered(model, horizon), True
         self.proof: Table | Curves
         if "table" in proof and not shortfall:
             self.proof = Table(model, record(proof, "the proof", ["bounds", "table"]))
@@ -45,7 +46,8 @@ class Evidence:
             self.proof = Curves(model, record(proof, "the proof", ["lower", "upper"]), shortfall)
 
     def state(self, name: str) -> str:
-        return one_of(self.prefix + name, "the state of the claim, given this proof,", self.proof.states)
+        key = layer_name(0, name) if self.is_layered else name
+        return one_of(key, "the state of the claim, given this proof,", self.proof.states)
 
     def check_reaches(self, state: str, wealth: Rational, prob: Rational) -> None:
         """The proof's strategy stays solvent from (state, wealth) with at least this probability."""
@@ -136,7 +138,7 @@ def _derive(claim: Json, evidence: Evidence) -> str:
         words = f"The best probability of solvency from state {name} with wealth {spell(claim['wealth'])} {within}."
         if "slack" in claim:
             evidence.check_reaches(state, claim["wealth"] + claim["slack"], upper)
-            words += f" With {spell(claim['slack'])} more, the strategy attains {spell(upper)}."
+            words += f" With {spell(claim['slack'])} more, the strategy attains {enclosure(upper, upper)}."
         return words
 
     # A run stays solvent from wealth x exactly when its return is at least -scale * x.
@@ -151,5 +153,7 @@ def _derive(claim: Json, evidence: Evidence) -> str:
     if kind == "cvar":
         evidence.check_tail_mean(claim, scale)
         return f"The best conditional value-at-risk at risk {spell(claim['risk'])} of {subject} {within}."
-    evidence.check_value(state, -claim["threshold"] / scale, lower, upper)
-    return f"The best probability that {subject} is at least {spell(claim['threshold'])} {within}."
+    if kind == "threshold":
+        evidence.check_value(state, -claim["threshold"] / scale, lower, upper)
+        return f"The best probability that {subject} is at least {spell(claim['threshold'])} {within}."
+    raise Rejected(f"no rule derives a claim of the kind {show(kind)}")

@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 from .equations import Vector
 from .errors import Rejected, show
 from .model import Model, digest
-from .rationals import Rational, enclosure, rational, spell
+from .rationals import Rational, rational, spell
 from .reading import Json, array, mapping, one_of, record
 from .sizes import enforce
+from .words import enclosure, surd
 
 Pair = tuple[Rational, Rational]  # As a discounted value, (a, b) is a + b * sqrt(beta).
 
@@ -36,7 +37,7 @@ def check_game(raw: object, claim: Json, proof: object) -> tuple[str, str]:
         move = one_of(rows[state]["move"], f"the move of {show(state)}", dict(moves))
         _check_turn(state, game[state], value, beta)
         _check_turn(state, Turn(player, [(move, dict(moves)[move])]), value, beta, f" under move {show(move)}")
-        worth = _spell(value[state], beta) if beta and value[state][1] else enclosure(value[state][0], value[state][0])
+        worth = surd(*value[state], beta) if beta and value[state][1] else enclosure(value[state][0], value[state][0])
         lines.append(f"State {show(state)} has value {worth}; player {player} attains it by moving to {show(move)}.")
     edges = sorted([s, player, t, spell(reward)] for s, (player, moves) in game.items() for t, reward in moves)
     return "\n".join(lines), digest(["game", None if beta is None else spell(beta), edges])

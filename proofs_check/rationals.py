@@ -17,7 +17,7 @@ else:
     except ImportError:
         from fractions import Fraction as Rational
 
-__all__ = ["Rational", "common_denominator", "digits", "enclosure", "rational", "spell", "total", "width"]
+__all__ = ["Rational", "common_denominator", "digits", "rational", "spell", "total", "width"]
 
 _FRACTION = re.compile(r"(-?[0-9]+)(?:/([1-9][0-9]*))?")
 
@@ -43,16 +43,6 @@ def spell(number: Rational) -> str:
         return str(number)
     except ValueError:
         return f"{Decimal(number.numerator)}/{Decimal(number.denominator)}".removesuffix("/1")
-
-
-def enclosure(lower: Rational, upper: Rational) -> str:
-    """One number or two ends, for a verdict. Beside fractions stand decimals, rounded outward and showing the width."""
-    exact = spell(lower) if lower == upper else f"[{spell(lower)}, {spell(upper)}]"
-    size = upper - lower if upper > lower else min(abs(lower), Rational(1)) / 10**4 or Rational(1)
-    places = len(spell(Rational(math.ceil(100 / size) - 1))) if size < 100 else 0
-    ends = (Decimal(f"{Decimal(int(k))}e-{places}") for k in (lower * 10**places // 1, -(-upper * 10**places // 1)))
-    low, high = (f"{end:f}".rstrip("0").rstrip(".") if places else f"{end:f}" for end in ends)
-    return exact if "/" not in exact else f"{exact} ({low})" if low == high else f"{exact} (within [{low}, {high}])"
 
 
 def total(numbers: Iterable[Rational]) -> Rational:

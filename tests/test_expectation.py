@@ -66,7 +66,7 @@ def test_the_command_prints_and_certifies_the_means(tmp_path, capsys):
     assert json.loads(capsys.readouterr().out)["states"]["0"] == {"mean": "200/11", "action": "0"}
     assert proofs_check.check(tmp_path / "c.json")["states"]["1"]["mean"] == "240/11"
     assert main(command) == 0
-    assert "[18.1818181818, 18.1818181819]  200/11" in capsys.readouterr().out
+    assert "18.1818181818... = 200/11" in capsys.readouterr().out
 
 
 def test_a_stopped_budget_gives_no_number():

@@ -14,7 +14,8 @@ from hypothesis import strategies as st
 import exact
 from exact.cli import main
 from exact.numbers import outward, to_float
-from proofs_check.rationals import Rational, enclosure
+from proofs_check.rationals import Rational
+from proofs_check.words import enclosure
 from tests.models import coin, running
 
 LEVELS = [mpq(9, 10), mpq(1, 8), mpq(1, 3), mpq(9, 10)]
@@ -80,17 +81,13 @@ def test_floats_beyond_their_range():
     assert 1e308 < to_float(mpq(10) ** 400, -1) < math.inf and to_float(mpq(10) ** -400, 1) > 0
 
 
-@given(st.fractions(max_denominator=10**12), st.fractions(0, 10**4, max_denominator=10**9) | st.just(Fraction(0)))
-def test_the_verdicts_decimals_enclose_and_are_those_of_a_table(lower, width):
+@given(st.fractions(max_denominator=10**12), st.fractions(0, 10**4, max_denominator=10**9).filter(bool))
+def test_the_verdicts_decimals_are_those_of_a_table(lower, width):
     ends = lower, lower + width
     text = enclosure(*(Rational(each.numerator, each.denominator) for each in ends))
-    decimals = re.findall(r"-?[0-9.]+", text.partition("(")[2])
-    assert bool(decimals) == any(each.denominator > 1 for each in ends)
-    if decimals:
-        assert Fraction(decimals[0]) <= ends[0] and ends[1] <= Fraction(decimals[-1])
-        assert (decimals[0], decimals[-1]) == outward(*map(mpq, ends))
+    assert tuple(text[1:].partition("]")[0].split(", ")) == outward(*map(mpq, ends))
 
 
 def test_bounds_show_decimals_on_the_safe_side(capsys):
     assert main(["bounds", "example:running"]) == 0
-    assert re.search(r"-40/3 \(-13.333334\) +-2 +20/3 \(6.666667\)", capsys.readouterr().out)
+    assert re.search(r"~-13.333334 \(-40/3\) +-2 +~6.666667 \(20/3\)", capsys.readouterr().out)

@@ -3,7 +3,7 @@ from gmpy2 import mpq
 from scipy.stats import binomtest
 
 import exact
-from exact.queries.binomial import share_at_least
+from exact.results.binomial import share_at_least
 from tests.models import coin, random_model, running
 from tests.oracle import Oracle
 

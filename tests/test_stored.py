@@ -18,7 +18,7 @@ import exact
 from exact import games
 from exact.batch import run_batch, task
 from exact.report.bundle import write_bundle
-from tests.checker.building import without_decimals
+from tests.checker.building import in_fractions
 
 STORED = Path(__file__).parent / "stored"
 CAFE = "café, =1"
@@ -94,5 +94,5 @@ def test_a_bundle_checks_itself_opens_and_is_replaced_by_a_new_one(tmp_path):
     assert certificates[names[1]].claim["upper"] == "-21/2"
     assert {each.model for each in certificates.values()} == {exact.load("example:running")}
     write_bundle(certificates, tmp_path)
-    now = without_decimals(subprocess.check_output(command, cwd=tmp_path, text=True))
+    now = in_fractions(subprocess.check_output(command, cwd=tmp_path, text=True))
     assert set(then.splitlines()) <= set(now.splitlines())

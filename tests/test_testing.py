@@ -21,7 +21,9 @@ def test_right_numbers_pass_and_each_wrong_one_fails():
 def test_a_failure_shows_the_truth_the_distance_and_keeps_the_certificate():
     with pytest.raises(AssertionError) as failure:
         testing.assert_mean(chain(), {0: 11.21}, atol=0.01)
-    assert "11.21 is refuted: mean(0) is 200/11, so the number is off by at least 6.97" in str(failure.value)
+    assert "11.21 is refuted: mean(0) is 18.1818181818... = 200/11, so the number is off by at least 6.97" in str(
+        failure.value
+    )
     assert failure.value.comparison.rows[0].certificate.claim["states"]["0"]["mean"] == "200/11"
 
 

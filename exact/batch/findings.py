@@ -1,7 +1,7 @@
 """What a batch's folder has proved, in the order of its table.
 
-results.csv may have been edited, so it gives only the order and the names. All else is read from the certificates,
-which are checked again.
+results.csv may have been edited, so it gives only the order, the names and which number of a table was asked for. All
+else is read from the certificates, which are checked again.
 """
 
 import os
@@ -11,42 +11,40 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from gmpy2 import mpq
-
 from proofs_check import Rejected
 
-from ..certificate import Certificate
+from ..certificate import Accepted, Certificate, accepted
+from ..certificate.claims import BoundsTable, Enclosed, MeanTable
+from ..display import listing
 from ..errors import InputError, placed, show
 from ..files import PathLike
-from ..fixed_points.mean import mean_ends
 from ..formats.cells import blank
-from ..formats.table import Column, Record, read_table
+from ..formats.source import read_source
+from ..formats.table import Column, Record
 from ..model import find_name
-from ..queries.kinds import KINDS
 from ..queries.rows import kind_named, unpadded
-from .folder import check_format
+from .layout import INITIAL, check_format
 from .outcomes import PROVED, WIDE
-from .table import COLUMNS
+from .table import COLUMNS, WholeTable
 
 
 class Finding(NamedTuple):
-    """An answered row. `model` and `policy` are the names of files, and `at` is the level as it was written."""
+    """An answered row, and the accepted `claim` that answers it.
+
+    `name`, the files `model` and `policy`, and `at`, the level as it was written, are only for display.
+    """
 
     name: str
     model: str
     policy: str
-    query: str
-    state: str
     at: str
-    lower: mpq
-    upper: mpq
     is_wide: bool
+    claim: Enclosed
     certificate: Certificate
 
     @property
-    def level(self) -> mpq | None:
-        level = KINDS[self.query].level
-        return level and mpq(self.certificate._claim[level.field])
+    def read(self) -> Accepted:
+        return accepted(self.certificate)
 
 
 def read_findings(folder: PathLike) -> tuple[list[Finding], list[str]]:
@@ -65,38 +63,73 @@ def read_findings(folder: PathLike) -> tuple[list[Finding], list[str]]:
         except Rejected as error:
             raise type(error)(f"{show(os.fspath(root / place))}: {error}") from None
 
-    table = read_table(root / "results.csv", [*COLUMNS, *map(Column, ("lower", "certificate", "status"))])
-    findings, notes = [], []
+    columns = [*COLUMNS, *map(Column, ("lower", "certificate", "status")), Column(INITIAL, required=False)]
+    table, answered, notes = WholeTable(read_source(root / "results.csv"), columns), [], []
     for record in table:
         if record["status"] in (PROVED, WIDE):
             with placed(table.source.name, record.line):
-                findings.append(_finding(record, load))
+                answered.append(_Row.of(record, load))
         else:
             notes.append(
                 f"Line {record.line} of {table.source.name} is left out: its status is {show(record['status'])}."
             )
-    if not findings:
+    if not answered:
         raise InputError(f"No row of the batch in {name} has an answer.")
-    return findings, notes
+    starts = _possible_starts(answered)
+    notes += [
+        f"This folder does not say in which state {show(model)} starts. The numbers of {listing(states)} fit its rows,"
+        f" and {show(states[0])} is shown. Run the batch again to record it."
+        for model, states in starts.items()
+        if len(states) > 1
+    ]
+    return [row.finding(row.state or starts[row.record["model"]][0]) for row in answered], notes
 
 
-def _finding(record: Record, load: Callable[[str], Certificate]) -> Finding:
-    certificate, query = load(record["certificate"]), kind_named(record["query"])
-    claim = certificate._claim
-    if claim["kind"].removesuffix("_enclosure") != KINDS[query].claim:
-        raise InputError(f"the query is {query}, but its certificate has a {claim['kind']} claim. Run the batch again.")
-    if "states" not in claim:
-        state, ends = claim["state"], (mpq(claim["lower"]), mpq(claim["upper"]))
-    else:
-        rows = {s: mean_ends(row) if query == "mean" else (mpq(row[query]),) * 2 for s, row in claim["states"].items()}
-        state = find_name(unpadded(record["state"], rows), rows)
-        if not state:  # A certificate does not know the initial state. It is the one with the row's number.
-            state = next((s for s, ends in rows.items() if ends[0] == record.number("lower")), "")
-        if state not in rows:
-            raise InputError(f"its certificate has no state {show(state)}. Run the batch again.")
-        ends = rows[state]
-    name, policy = ("" if blank(record[column]) else record[column] for column in ("name", "policy"))
-    policy = (policy or "given") if "policy" in claim else ""
-    return Finding(
-        name, record["model"], policy, query, state, record["at"], *ends, record["status"] == WIDE, certificate
-    )
+class _Row(NamedTuple):
+    """`state` is empty if neither the row nor its certificate names it."""
+
+    record: Record
+    query: str
+    state: str
+    certificate: Certificate
+
+    @classmethod
+    def of(cls, record: Record, load: Callable[[str], Certificate]) -> "_Row":
+        certificate, query = load(record["certificate"]), kind_named(record["query"])
+        read = accepted(certificate)
+        if isinstance(table := read.claim, BoundsTable | MeanTable):
+            state = find_name(unpadded(record["state"] or record[INITIAL], table.rows), table.rows)
+            if state and state not in table.rows:
+                raise InputError(f"its certificate has no state {show(state)}. Run the batch again.")
+            is_about = query in table.KINDS
+        else:
+            state, is_about = (one.state, one.kind == query) if (one := read.member(None)) else ("", False)
+        if not is_about:
+            raise InputError(f"the query is {query}, but its certificate has a {read.kind} claim. Run the batch again.")
+        return cls(record, query, state, certificate)
+
+    def states_that_fit(self) -> list[str]:
+        read = accepted(self.certificate)
+        if not isinstance(read.claim, BoundsTable | MeanTable):
+            return [self.state]
+        lower = self.record.number("lower")
+        return [state for state in read.claim.rows if read.number(self.query, state).lower == lower]
+
+    def finding(self, state: str) -> Finding:
+        record, read = self.record, accepted(self.certificate)
+        name, policy = ("" if blank(record[column]) else record[column] for column in ("name", "policy"))
+        policy = "" if read.policy_hash is None else policy or "given"
+        claim = read.number(self.query, state)
+        return Finding(name, record["model"], policy, record["at"], record["status"] == WIDE, claim, self.certificate)
+
+
+def _possible_starts(rows: list[_Row]) -> dict[str, list[str]]:
+    """For a folder that did not record initial states: by model, those that fit all of its rows that name none."""
+    unknown, starts = {row.record["model"] for row in rows if not row.state}, dict[str, list[str]]()
+    for row in rows:
+        if (model := row.record["model"]) in unknown and not row.record["state"]:
+            fitting = dict.fromkeys(row.states_that_fit())
+            starts[model] = [state for state in starts.get(model, fitting) if state in fitting]
+            if not starts[model]:
+                raise row.record.error(f"no state has the numbers of the rows of {show(model)}. Run the batch again.")
+    return starts

@@ -6,26 +6,23 @@ checker accepts and that answers it, so there is no journal that could disagree.
 
 import json
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from proofs_check import Rejected
-from proofs_check.reading import mapping, read
 
 from ..certificate import Certificate
 from ..errors import InputError, option, show
 from ..files import PathLike, check_writable, write_file
 from ..formats.table import header_key, write_table
+from ..kinds.solved import Mean
 from ..numbers import as_decimals
 from ..queries.answering import Answer, admit, restate_mean
+from .layout import ADDED, DECIMALS, FORMAT, INITIAL, check_format
 from .outcomes import BatchRow
 from .task import Task
-
-FORMAT = "exact-solvency-batch/1"
-ADDED = ("lower", "upper", "certificate", "status", "message")
-DECIMALS = ("lower_decimal", "upper_decimal")
 
 
 class Folder:
@@ -57,7 +54,7 @@ class Folder:
         path, question = self.path / self.place(task), task.question
         if path.exists():
             return admit(question, Certificate.load(path))
-        if question.kind == "mean" and not question.horizon and (question.discount_first or question.tol):
+        if isinstance(question.traits, Mean) and not question.horizon and (question.discount_first or question.tol):
             with suppress(Rejected):  # The first release kept only the exact means, with the first reward undiscounted.
                 if known := self.recall(Task.of(replace(question, discount_first=False, tol=None))):
                     answer = restate_mean(question, known)
@@ -68,30 +65,32 @@ class Folder:
     def store(self, task: Task, certificate: Certificate) -> None:
         certificate.save(self.path / self.place(task))
 
-    def write(self, header: Sequence[str], cells: Sequence[Sequence[str]], rows: Sequence[BatchRow]) -> None:
-        """The user's columns and ours. Ours replace those of an earlier results.csv, but no column of the user's."""
+    def write(
+        self,
+        header: Sequence[str],
+        cells: Sequence[Sequence[str]],
+        rows: Sequence[BatchRow],
+        initial: Mapping[int, str],
+    ) -> None:
+        """The user's columns and ours. Ours replace those of an earlier results.csv, but no column of the user's.
+
+        `initial` has, by position, the state of each row that names none.
+        """
         keys = list(map(header_key, header))
-        clashing = [i for i, key in enumerate(keys) if key in map(header_key, ADDED + DECIMALS)]
+        clashing = [i for i, key in enumerate(keys) if key in map(header_key, (*ADDED, *DECIMALS, INITIAL))]
         kept = [i for i in range(len(header)) if not set(ADDED) <= set(keys) or i not in clashing]
         titles = [f"given_{header[i]}" if i in clashing else header[i] for i in kept]
         lines = (
-            [*(given[i] for i in kept), *(getattr(row, name) for name in ADDED), *_decimals(row)]
-            for given, row in zip(cells, rows, strict=True)
+            [
+                *(given[i] for i in kept),
+                *(getattr(row, name) for name in ADDED),
+                *_decimals(row),
+                *[initial.get(k)] * bool(initial),
+            ]
+            for k, (given, row) in enumerate(zip(cells, rows, strict=True))
         )
-        write_table(self.results, [*titles, *ADDED, *DECIMALS], lines)
+        write_table(self.results, [*titles, *ADDED, *DECIMALS, *[INITIAL] * bool(initial)], lines)
 
 
 def _decimals(row: BatchRow) -> tuple[str, str]:
     return ("", "") if row.lower is None else as_decimals(row.lower, row.upper)
-
-
-def check_format(marker: Path) -> None:
-    try:
-        found = mapping(read(marker), "it").get("format")
-    except Rejected as error:
-        raise InputError(f"{show(str(marker))} was not written by a batch: {error}. Name another folder.") from None
-    if found != FORMAT:
-        raise InputError(
-            f"{show(str(marker))} has the format {show(found)[:60]}, and this version knows only {FORMAT}."
-            " Name another folder."
-        )

@@ -22,7 +22,7 @@ from ..errors import InputError, as_cause, show
 from ..files import PathLike
 from ..numbers import Number, positive
 from ..progress import watched
-from ..queries.answering import Answer, admit, part_for
+from ..queries.answering import Answer, admit, part_for, with_tolerance
 from ..queries.question import Question
 from ..queries.sharing import group_of
 from .folder import Folder
@@ -110,6 +110,7 @@ class _Run:
         self.folder, self.notes = Folder(out, table.source.path), list[str]()
         self.rows = [BatchRow(record.line, PENDING, message=NOT_DONE) for record in self.records]
         self.askers: dict[str, list[tuple[int, Question]]] = {}  # The rows that wait for each key.
+        self.initial: dict[int, str] = {}  # The state of each row that names none.
         self.widths: dict[str, mpq] = {}  # Of the stored certificates.
         self.todo = deque(task for task in self.plan() if not self.recall(task))
         self.notes[:0] = table.remarks  # They are complete only now that every row has been read.
@@ -126,6 +127,7 @@ class _Run:
                 self.rows[index] = BatchRow(record.line, ERROR, message=str(error))
                 continue
             self.notes += [f"{show(record['model'])}: {note}" for note in _repairs(question)]
+            self.initial |= {} if record["state"] else {index: question.state}
             tasks += [] if task.key in self.askers else [task]
             self.askers.setdefault(task.key, []).append((index, question))
         return tasks
@@ -220,12 +222,12 @@ class _Run:
     def enter(self, task: Task, answer: Answer, reused: bool) -> bool:
         """Write the answer into the task's rows. Returns whether it is as narrow as asked."""
         if task.question.tol is None and answer.width:  # The default tolerance depends on the model's bounds.
-            answer = answer._replace(question=task.question.with_tolerance(part_for([task.question], Budget())))
+            answer = answer._replace(question=with_tolerance(task.question, part_for([task.question], Budget())))
         converged, self.widths[task.key] = answer.converged, answer.width
         why = [unchecked(note) for note in answer.certificate.notes if note not in _repairs(task.question)]
         status, message = (PROVED, "") if converged else (WIDE, " ".join(["Wider than asked.", *why]))
         for index, question in self.askers[task.key]:
-            ends = question.enclosure(answer.claim)
+            ends = answer._replace(question=question).enclosure
             place, line = self.folder.place(task), self.rows[index].line
             self.rows[index] = BatchRow(line, status, *ends, place, message, reused and converged)
         self.unsaved = True
@@ -249,7 +251,7 @@ class _Run:
     def save(self) -> None:
         if self.unsaved:
             started = time.thread_time()
-            self.folder.write(self.table.header, [record.cells for record in self.records], self.rows)
+            self.folder.write(self.table.header, [record.cells for record in self.records], self.rows, self.initial)
             # A long table is written less often, so that writing takes a tenth of the time at most.
             cost = time.thread_time() - started
             self.unsaved, self.next_save = False, time.monotonic() + (10 * cost if len(self.rows) > 200 else 0)

@@ -37,15 +37,8 @@ _YES, _NO = ("yes", "true", "1"), ("no", "false", "0")
 T = TypeVar("T")
 
 
-class QueryTable(Table):
-    """`policy` and the options of `exact.load` apply to every row, unless its own cells say otherwise."""
-
-    def __init__(self, path: PathLike, policy: PathLike | None, options: Mapping[str, Any]) -> None:
-        super().__init__(read_source(path, options.get("encoding")), COLUMNS)
-        interest_factor(options.get("interest"), options.get("discount"))
-        read_floor(options.get("floor")), debt_factor(options.get("debt_interest"))
-        self._policy, self._options = policy, options
-        self._known: dict[Any, Any] = {}
+class WholeTable(Table):
+    """The rows of a batch, as its queries and as its results."""
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:
         """Unlike other tables, this one passes on a row with too many cells, for `question` to refuse."""
@@ -55,6 +48,17 @@ class QueryTable(Table):
             cells = cells if any(cells[width:]) else (cells + [""] * width)[:width]
             if cells != self.header:
                 yield line, cells
+
+
+class QueryTable(WholeTable):
+    """`policy` and the options of `exact.load` apply to every row, unless its own cells say otherwise."""
+
+    def __init__(self, path: PathLike, policy: PathLike | None, options: Mapping[str, Any]) -> None:
+        super().__init__(read_source(path, options.get("encoding")), COLUMNS)
+        interest_factor(options.get("interest"), options.get("discount"))
+        read_floor(options.get("floor")), debt_factor(options.get("debt_interest"))
+        self._policy, self._options = policy, options
+        self._known: dict[Any, Any] = {}
 
     @property
     def remarks(self) -> list[str]:

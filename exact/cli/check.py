@@ -6,7 +6,8 @@ from gmpy2 import mpq
 from proofs_check import Rejected
 
 from .. import games
-from ..certificate import Certificate
+from ..certificate import Accepted, Certificate, accepted
+from ..certificate.claims import GameTable
 from ..display import listing, unchecked
 from ..errors import InputError, placed, show
 from ..formats.policy import read_policy
@@ -34,36 +35,34 @@ def check(run: Run, path: str, model_path: str | None, policy_path: str | None) 
     try:
         with placed(show(path)):
             certificate = Certificate.load(path)
-        if certificate._is_game:
-            _compare_game(run, certificate, model_path, given)
+        if (read := accepted(certificate)).is_game:
+            _compare_game(run, read, model_path, given)
         else:
-            _compare_model(run, certificate, model_path)
+            _compare_model(run, read, model_path)
         if policy_path is not None:
-            _compare_policy(run, certificate, policy_path)
+            _compare_policy(run, read, policy_path)
     except Rejected as error:
         run.finish({"accepted": False, "reason": str(error)}, f"REJECTED {show(path)}: {error}")
         return REJECTED
-    claim = certificate.claim
-    lines = [f"ACCEPTED {show(path)}", claim.verdict()]
-    lines += [] if certificate._is_game else [rate(certificate)]
+    lines = [f"ACCEPTED {show(path)}", read.verdict]
+    lines += [] if read.is_game else [rate(read)]
     lines += [f"It is about the model in {show(model_path)}."] if model_path else []
     lines += [f"It is about the policy in {show(policy_path)}."] if policy_path else []
-    hashes = {"model_hash": claim.model_hash} | ({"policy_hash": claim.policy_hash} if claim.policy_hash else {})
-    fields = {"accepted": True, "claim": claim, **hashes, "notes": list(certificate.notes)}
+    hashes = {"model_hash": read.model_hash} | ({"policy_hash": read.policy_hash} if read.policy_hash else {})
+    fields = {"accepted": True, "claim": certificate.claim, **hashes, "notes": list(certificate.notes)}
     run.finish(fields, "\n".join([*lines, *map(unchecked, certificate.notes)]))
     return None
 
 
-def _compare_game(run: Run, certificate: Certificate, path: str | None, options: list[str]) -> None:
+def _compare_game(run: Run, read: Accepted, path: str | None, options: list[str]) -> None:
     """The moves must agree, and the discount too if an option gives one, or the file does for a discounted game."""
     if foreign := [name for name in options if name in TERMS or (path and name not in ("strict", "encoding"))]:
         raise InputError(f"The certificate is about a game, to which these options do not apply: {listing(foreign)}.")
     interest, discount = (run.options[name] for name in RATES)
     if interest is not None:
         discount = 1 / mpq(interest_factor(interest, discount))
-    raw, other = certificate.data["model"], "the certificate is about another game"
-    square = raw.get("discount_squared")
-    certified = games.Game(raw["states"], square and f"sqrt({square})")
+    square, other = read.claim_as(GameTable, "a game").beta, "the certificate is about another game"
+    certified = games.Game(read.turns, square and f"sqrt({square})")
     encoding = run.options["encoding"]
     given = certified.with_discount(discount) if path is None else games.load(path, discount, encoding=encoding)
     if square is None and discount is not None:
@@ -74,7 +73,7 @@ def _compare_game(run: Run, certificate: Certificate, path: str | None, options:
         raise Rejected(other)
 
 
-def _compare_model(run: Run, certificate: Certificate, path: str | None) -> None:
+def _compare_model(run: Run, read: Accepted, path: str | None) -> None:
     """The tables must agree, and the interest too if the file or an option gives one.
 
     With a file, a floor and an interest on debt must be given exactly if the certificate has them.
@@ -83,9 +82,9 @@ def _compare_model(run: Run, certificate: Certificate, path: str | None) -> None
     floor, debt = read_floor(run.options["floor"]), debt_factor(run.options["debt_interest"])
     if all(given is None for given in (path, rate, floor, debt)):
         return
-    certified, other = certificate.model, "the certificate is about another model"
+    certified, other = read.model, "the certificate is about another model"
     model = run.model(path) if path else _changed(certified, rate, floor, debt)
-    if model.has_own_factors != certified.has_own_factors or arena_of(model).rate not in (None, certificate.interest):
+    if model.has_own_factors != certified.has_own_factors or arena_of(model).rate not in (None, read.interest):
         raise Rejected(f"{other}: its interest is {_interest(certified)}, not {_interest(model)}")
     for name, noun in TERMS.items():
         if (theirs := getattr(certified, name)) != (ours := getattr(model, name)):
@@ -108,11 +107,11 @@ def _interest(model: Model) -> str:
     return "each outcome's own" if model.has_own_factors else plain(model.interest) if model.has_interest else "none"
 
 
-def _compare_policy(run: Run, certificate: Certificate, path: str) -> None:
+def _compare_policy(run: Run, read: Accepted, path: str) -> None:
     """The file is read as a query would read it: states with one action are filled in, and sums are rescaled."""
-    if (claimed := certificate.claim.get("policy")) is None:
+    if (claimed := read.policy) is None:
         raise Rejected("the certificate is about the best strategy, not about a policy")
-    model = certificate.model
+    model = read.model
     policy = read_policy(path, model, strict=run.options["strict"], encoding=run.options["encoding"])
     chain = under_policy(model, policy)
     run.warn(*chain.notes)

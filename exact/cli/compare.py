@@ -11,7 +11,7 @@ from ..crosscheck.comparison import tolerances
 from ..display import text_table
 from ..formats.table import write_table
 from ..numbers import plain
-from ..queries.results import convention
+from ..results.answers import convention
 from .output import BAD_INPUT, PROVED, REJECTED, UNDECIDED, rate
 from .run import Run, query_command
 

@@ -10,21 +10,23 @@ from .. import queries
 from ..certificate import Json
 from ..display import text_table
 from ..errors import InputError, show
+from ..kinds import NAMED, notation
 from ..model import Model
 from ..model.requirements import RETURNS, require_plain
-from ..queries.kinds import KINDS
 from ..queries.returns import RISKS
-from ..queries.risk_curve import HEADER, RiskCurve
-from ..queries.value_curve import ARGUMENTS, SUMMARY_POINTS, ValueCurve, spelled
 from ..report.plots import curve as plots_curve
 from ..report.plots import risk as plots_risk
 from ..report.plots import window
+from ..results.risk_curve import HEADER, RiskCurve
+from ..results.value_curve import ARGUMENTS, SUMMARY_POINTS, ValueCurve, spelled
 from .out_file import OutFile, between_option, picture_only, tail_option
 from .output import PROVED, UNDECIDED, setting
 from .queries import first_option, model_argument, solvency_horizon, state_option
 from .run import Run, query_command
 
 PRINTED_POINTS = {"value": 2 * SUMMARY_POINTS - 1, "wealth": 20, "var": 20}
+
+Writes = list[Callable[[], None]]
 
 
 @query_command
@@ -53,13 +55,23 @@ PRINTED_POINTS = {"value": 2 * SUMMARY_POINTS - 1, "wealth": 20, "var": 20}
 @solvency_horizon
 @first_option
 @click.option("--out", metavar="FILE", help="Write the table (.csv) or a picture (.png, .pdf, .svg).")
+@click.option(
+    "--rows-certificate",
+    metavar="FILE",
+    help="Save a certificate whose claims are the table's rows. The verified checker covers that one.",
+)
 @between_option
 @tail_option
 def curve(run: Run, path: str, of: str, points: int | None, discount_first: bool, out: str, **asked: Any) -> int:
     """All of Val(S, x), of W(S, p) or of a value-at-risk, from one certificate."""
     if discount_first and of not in ("var", "cvar"):
         raise InputError("--discount-first changes only returns, so it needs --of var or --of cvar.")
+    if (rows_certificate := asked.pop("rows_certificate")) and of == "cvar":
+        raise InputError(
+            "With --of cvar the rows are the claims of --certificate, so --rows-certificate is not needed."
+        )
     target = OutFile.of(run, out, model=path)
+    run.check_output(rows_certificate, model=path, table=out)
     view = {name: asked.pop(name) for name in ("between", "log_tail")}
     picture_only(target, **view)
     if of == "value":  # A wrong range is refused before the search, and not after it.
@@ -72,19 +84,29 @@ def curve(run: Run, path: str, of: str, points: int | None, discount_first: bool
         return _risk_curve(run, run.ask(queries.cvar_curve, path, **asked), target, view)
     found = run.ask(_curve_of_returns if of == "var" else queries.curve, path, **asked)
 
-    lines = [f"{found}{'' if found.converged else ' (wider than asked)'}."]
+    # Text, JSON and a file all show one table, whose rows are claims. A picture alone needs none.
+    is_text = not (target or run.json)
+    table: Json = {
+        "of": of,
+        "points": points or (PRINTED_POINTS[of] if is_text else None),
+        "discount_first": discount_first,
+    }
+    has_rows = run.json or rows_certificate or not (target and target.is_picture)
+    rows, header = found.table(**table) if has_rows else [], (ARGUMENTS[of], "lower", "upper")
+    meaning = notation(NAMED[of], found.state, ARGUMENTS[of], found.strategy.horizon)
+    lines = [text_table(header, map(spelled, rows)), f"Each row encloses {meaning}."] if is_text else []
+    lines += [f"{found}{'' if found.converged else ' (wider than asked)'}."]
     lines += setting(found.certificate, discount_first if of == "var" else None)
-    if not target:
-        rows = found.table(of, points or PRINTED_POINTS[of], discount_first=discount_first)
-        table = text_table((ARGUMENTS[of], "lower", "upper"), map(spelled, rows))
-        meaning = KINDS[of].notation.format(state=show(found.state), level=ARGUMENTS[of])
-        lines[:0] = [table, f"Each row encloses {meaning}."]
+    if has_rows:
+        kept = f"saved as {rows_certificate}" if rows_certificate else "keep them with --rows-certificate FILE"
+        lines.append(f"The checker accepted each row as a claim of its own ({kept}).")
     options = {"discount_first": discount_first} if of == "var" else {}
-    draw = partial(getattr(plots_curve, of), found, **options, **view)
-    save = partial(found.save, of=of, points=points, discount_first=discount_first)
-    rows = found.table(of, points, discount_first=discount_first) if run.json else []
-    fields = _fields(found, of, {"area": str(found.area)}, (ARGUMENTS[of], "lower", "upper"), rows)
-    return _deliver(run, found, lines, fields, target, draw, save)
+    writes = _writes(
+        run, target, partial(getattr(plots_curve, of), found, **options, **view), partial(found.save, **table)
+    )
+    if rows_certificate:
+        writes.insert(0, lambda: found.table_certificate(**table).save(rows_certificate))
+    return _deliver(run, found, lines, _fields(found, of, {"area": str(found.area)}, header, rows), target, writes)
 
 
 def _curve_of_returns(model: Model, **asked: Any) -> ValueCurve:
@@ -98,23 +120,20 @@ def _risk_curve(run: Run, found: RiskCurve, target: OutFile | None, view: dict[s
     lines += [f"{found}{'' if found.converged else ' (wider than asked)'}."]
     lines += setting(found.certificate, found.discount_first)
     fields = _fields(found, "cvar", {"width": str(found.width)}, HEADER, found.table())
-    return _deliver(run, found, lines, fields, target, partial(plots_risk.cvar, found, **view), found.save)
+    writes = _writes(run, target, partial(plots_risk.cvar, found, **view), found.save)
+    return _deliver(run, found, lines, fields, target, writes)
+
+
+def _writes(run: Run, target: OutFile | None, draw: Callable[[], Any], save: Callable[[str], None]) -> Writes:
+    return [] if not target else [partial(target.draw, run, draw) if target.is_picture else partial(save, target.path)]
 
 
 def _deliver(
-    run: Run,
-    found: ValueCurve | RiskCurve,
-    lines: list[str],
-    fields: Json,
-    target: OutFile | None,
-    draw: Callable[[], Any],
-    save: Callable[[Any], None],
+    run: Run, found: ValueCurve | RiskCurve, lines: list[str], fields: Json, target: OutFile | None, writes: Writes
 ) -> int:
     try:
-        if target and target.is_picture:
-            target.draw(run, draw)
-        elif target:
-            save(target.path)
+        for write in writes:
+            write()
         lines += [f"Wrote {show(target.path)}."] if target else []
     finally:  # The answer and its certificate outlive a file that cannot be written.
         run.finish(fields, "\n".join(lines), found.certificate)

@@ -2,21 +2,23 @@
 
 import os
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
 import click
 
-from ..certificate import Certificate
+from ..certificate import Certificate, accepted
+from ..certificate.proofs import OfWealth
 from ..display import unchecked
 from ..errors import InputError, option, placed, show
-from ..queries.risk_curve import RiskCurve
-from ..queries.strategy import Strategy
-from ..queries.value_curve import ARGUMENTS, ValueCurve
 from ..report.plots import batch as plots_batch
 from ..report.plots import curve as plots_curve
 from ..report.plots import risk as plots_risk
 from ..report.plots import strategy as plots_strategy
+from ..results.risk_curve import RiskCurve
+from ..results.strategy import Strategy
+from ..results.value_curve import ARGUMENTS, ValueCurve
 from .out_file import OutFile, between_option, tail_option
 from .run import Run, command
 
@@ -58,7 +60,7 @@ def draw(run: Run, path: str, out: str, of: str | None, between: Any, **options:
         of = of or next(iter(pictures))
         if of not in pictures:
             raise InputError(
-                f"A {certificate.claim['kind']} certificate has no picture of {of}. It has --of {', '.join(pictures)}."
+                f"A {accepted(certificate).kind} certificate has no picture of {of}. It has --of {', '.join(pictures)}."
                 + f" solvency curve MODEL --of {of} --certificate FILE makes one that has." * (of != "strategy")
             )
     given = {name: value for name, value in options.items() if value not in (None, False)}
@@ -74,17 +76,14 @@ def draw(run: Run, path: str, out: str, of: str | None, between: Any, **options:
 
 def _pictures(certificate: Certificate) -> dict[str, Callable[..., Any]]:
     """What can be drawn of it. The usual picture comes first."""
-    kind = certificate.claim["kind"]
-    try:
-        pictures: dict[str, Callable[..., Any]] = {"strategy": partial(plots_strategy.strategy, Strategy(certificate))}
-    except InputError:
+    if not isinstance((read := accepted(certificate)).proof, OfWealth):
         raise InputError(
-            f"A {kind} certificate has no picture: it holds no curve, and no strategy that depends on wealth."
-        ) from None
-    if kind == "curve":
+            f"A {read.kind} certificate has no picture: it holds no curve, and no strategy that depends on wealth."
+        )
+    pictures: dict[str, Callable[..., Any]] = {}
+    with suppress(InputError):
         curve = ValueCurve(certificate)
-        return {of: partial(getattr(plots_curve, of), curve) for of in ARGUMENTS} | pictures
-    try:
-        return {"cvar": partial(plots_risk.cvar, RiskCurve(certificate))} | pictures
-    except InputError:
-        return pictures
+        pictures |= {of: partial(getattr(plots_curve, of), curve) for of in ARGUMENTS}
+    with suppress(InputError):
+        pictures |= {"cvar": partial(plots_risk.cvar, RiskCurve(certificate))}
+    return pictures | {"strategy": partial(plots_strategy.strategy, Strategy(certificate))}

@@ -2,10 +2,13 @@
 
 import click
 
+from proofs_check.words import exactly
+
 from .. import formats, games
 from ..display import text_table
 from ..errors import InputError, show
 from ..games.solving import METHODS
+from ..games.surds import readable
 from ..model import Model
 from ..numbers import plain
 from ..rates import percent
@@ -62,16 +65,13 @@ def game(
 
 
 def _values(game: games.Game, found: games.Solution) -> str:
-    rows = [("state", "player", "move", "value", "")]
-    for state, value in found.value.items():
-        within = "in [{}, {}]".format(*value.decimals()) if value.b or "/" in str(value) else ""
-        rows.append((show(state), str(game.player[state]), show(found.move[state]), str(value), within))
+    rows = [(show(s), str(game.player[s]), show(found.move[s]), readable(value)) for s, value in found.value.items()]
     legend = f"Player 1 maximises and player 2 minimises. Discount {game.discount}; the first reward is discounted too."
-    return f"{text_table(rows[0], rows[1:])}\n{legend}"
+    return f"{text_table(('state', 'player', 'move', 'value'), rows)}\n{legend}"
 
 
 def _mean_payoffs(game: games.Game, found: games.MeanPayoff) -> str:
-    rows = [(show(s), str(game.player[s]), show(found.move[s]), plain(value)) for s, value in found.value.items()]
+    rows = [(show(s), str(game.player[s]), show(found.move[s]), exactly(value)) for s, value in found.value.items()]
     lines = [
         text_table(("state", "player", "move", "mean payoff"), rows),
         "Player 1 maximises and player 2 minimises.",

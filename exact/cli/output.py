@@ -8,11 +8,11 @@ from contextlib import suppress
 import click
 from gmpy2 import mpq
 
-from ..certificate import Certificate, Json
+from ..certificate import Accepted, Certificate, Json, accepted
 from ..model import Model, arena_of
 from ..numbers import plain
-from ..queries.results import convention
 from ..rates import percent
+from ..results.answers import convention
 
 PROVED, REJECTED, BAD_INPUT, UNDECIDED = 0, 1, 2, 3
 
@@ -42,12 +42,9 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text)
 
 
-def rate(about: Model | Certificate) -> str:
+def rate(about: Model | Accepted) -> str:
     """How wealth moves."""
-    if isinstance(about, Model):
-        rho, debt = arena_of(about).rate, about.debt_interest
-    else:
-        rho, debt = about.interest, about._term("debt_interest")
+    rho, debt = arena_of(about).rate if isinstance(about, Model) else about.interest, about.debt_interest
     text = "Each outcome has its own factor." if rho is None else f"Interest factor {spelled_rate(rho)}."
     return text + ("" if debt is None else f" On debt the factor is {plain(debt)} ({percent(debt)} a step).")
 
@@ -58,6 +55,6 @@ def spelled_rate(interest: mpq) -> str:
 
 def setting(certificate: Certificate, discount_first: bool | None = None) -> list[str]:
     """The lines under an answer: the rate, the convention or what solvent means, and the policy."""
-    first = "" if discount_first is None else f" {convention(discount_first)}"
-    policy = ["The answer holds under the given policy."] if "policy" in certificate.claim else []
-    return [rate(certificate) + first, *(certificate._solvent() if discount_first is None else ()), *policy]
+    read, first = accepted(certificate), "" if discount_first is None else f" {convention(discount_first)}"
+    policy = [] if read.policy_hash is None else ["The answer holds under the given policy."]
+    return [rate(read) + first, *(read.solvency() if discount_first is None else ()), *policy]

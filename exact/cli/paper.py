@@ -6,6 +6,7 @@ from collections import Counter
 
 import click
 
+from ..certificate import accepted
 from ..errors import InputError, show
 from ..numbers import plain
 from .output import PROVED, UNDECIDED, rate
@@ -68,7 +69,7 @@ def knapsack(run: Run, weights: str, values: str, capacity: str, target: str, pa
         verdict = f"No: no items of weight at most {instance.capacity} are worth {plain(instance.target)}."
         reason = f"{result}, which is above 0. By the paper's reduction, a solution would make it at most 0."
     fields = {"solvable": solution.solvable, "packed": packed} | result.to_json()
-    run.finish(fields, "\n".join([verdict, reason, rate(result.certificate)]), result.certificate)
+    run.finish(fields, "\n".join([verdict, reason, rate(accepted(result.certificate))]), result.certificate)
     return UNDECIDED if solution.solvable is None else PROVED
 
 

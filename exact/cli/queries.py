@@ -7,19 +7,23 @@ from typing import Any
 import click
 from gmpy2 import mpq
 
+from proofs_check.words import exactly, is_in_full
+
 from .. import queries
+from ..certificate import Certificate, accepted
+from ..certificate.claims import Enclosed
 from ..display import text_table
 from ..errors import InputError, show
-from ..fixed_points.certified import BOUNDS
+from ..fixed_points.certified import HEADER, bounds_table
 from ..formats.table import write_table
+from ..kinds import KINDS
 from ..numbers import interval, magnitude, outward, plain, rational, significant
-from ..queries.answering import BOUNDS_METHODS, SEARCH_METHODS
+from ..queries.answering import SEARCH_METHODS
 from ..queries.question import PROBABILITY_TOL
-from ..queries.results import Means, Result
+from ..queries.solving import BOUNDS_METHODS
+from ..results.answers import Means, Result, first_step
 from .output import PROVED, UNDECIDED, setting
 from .run import Run, query_command
-
-LONGEST_EXACT = 30  # Characters. The means of real models have hundreds of digits.
 
 model_argument = click.argument("path", metavar="MODEL")
 state_option = click.option("--state", metavar="S", help="The state to start in.  [default: the model's initial one]")
@@ -46,7 +50,8 @@ first_option = click.option("--discount-first", is_flag=True, help="Discount the
 def bounds(run: Run, path: str, method: str, horizon: str | None) -> None:
     """Exact L, W1 and U, and a surely winning action, for every state."""
     found = run.ask(queries.bounds, path, method=method, horizon=horizon)
-    lines = [text_table(("state", *BOUNDS, "action"), found._rows()), *found._legend(), *setting(found.certificate)]
+    rows, legend = bounds_table(accepted(found.certificate))
+    lines = [text_table(HEADER, rows), *legend, *_later_steps(found.certificate), *setting(found.certificate)]
     run.finish(found.to_json(), "\n".join(lines), found.certificate)
 
 
@@ -137,10 +142,7 @@ def mean(run: Run, path: str, save_policy: str | None, discount_first: bool, tol
     run.check_output(save_policy, model=path)
     found = run.ask(queries.mean, path, tol=tol, horizon=horizon, discount_first=discount_first)
     lines = _exact_means(found) if tol is None else _enclosed_means(found, rational(tol, "The tolerance"))
-    if horizon is not None:
-        lines.append(
-            f"The horizon is {found.certificate.claim['horizon']}, and the actions are those of the first step."
-        )
+    lines += first_step(accepted(found.certificate)) + _later_steps(found.certificate)
     lines += setting(found.certificate, discount_first)
     if save_policy is not None:
         write_table(save_policy, ("state", "action"), found.action.items())
@@ -179,15 +181,25 @@ def _answer(run: Run, path: str, query: Callable[..., Any], question: dict[str, 
         if "," in question[name]:
             return _answers(run, run.ask(query, path, **question | {name: _levels(question[name])}))
     result = run.ask(query, path, **question)
-    claim = result.certificate.claim
-    lines = [f"{result}  ({_quality(result)})", *setting(result.certificate, claim.get("discount_first"))]
-    if "slack" in claim:
-        slack, attained = plain(mpq(claim["slack"])), outward(result.upper, result.upper)[0]
-        lines.append(f"With {slack} more wealth the strategy attains the upper end, {attained} or more.")
-    if "policy" not in claim:
+    read = accepted(result.certificate)
+    lines = [f"{result}  ({_quality(result)})", *_setting(result.certificate, claim := read.sole())]
+    if claim.slack is not None:
+        attained = outward(claim.upper, claim.upper)[0]
+        lines.append(f"With {plain(claim.slack)} more wealth the strategy attains the upper end, {attained} or more.")
+    if read.policy is None:
         lines.append(f"The strategy starts with action {show(result.strategy.action(*result.strategy.start))}.")
     run.finish(result.to_json(), "\n".join(lines), result.certificate)
     return PROVED if result.converged else UNDECIDED
+
+
+def _setting(certificate: Certificate, claim: Enclosed) -> list[str]:
+    return setting(certificate, claim.discount_first if KINDS[claim.kind].of_return else None)
+
+
+def _later_steps(certificate: Certificate) -> list[str]:
+    read = accepted(certificate)
+    may_change = (read.stopping.horizon or 1) > 1 and read.policy is None
+    return ["Later steps may need other actions. solvency strategy shows them, from the certificate."] * may_change
 
 
 def _levels(text: str) -> list[str]:
@@ -199,23 +211,23 @@ def _levels(text: str) -> list[str]:
 def _answers(run: Run, results: list[Result]) -> int:
     certificate = results[0].certificate
     lines = [f"{each}  ({_quality(each)})" for each in results]
-    lines += setting(certificate, certificate.claim["claims"][0].get("discount_first"))
+    lines += _setting(certificate, accepted(certificate).sole(0))
     run.finish({"results": [each.to_json() for each in results]}, "\n".join(lines), certificate)
     return PROVED if all(each.converged for each in results) else UNDECIDED
 
 
 def _quality(result: Result) -> str:
     if result.exact:
-        return "exact" if "/" not in plain(result.lower) else f"exact, in {interval(result.lower, result.upper)}"
+        return "exact" if is_in_full(exactly(result.lower)) else "exact; --json has every digit"
     text = f"width at most {significant(result.upper - result.lower, 2, 'up')}"
     return text if result.converged else f"{text}; wider than asked"
 
 
 def _exact_means(found: Means) -> list[str]:
-    rows = [(show(state), show(action), *_spell(found.mean[state])) for state, action in found.action.items()]
-    lines = [text_table(("state", "action", "mean", "exactly" if any(row[3] for row in rows) else ""), rows)]
-    if any(len(plain(mean)) > LONGEST_EXACT for mean in found.mean.values()):
-        lines.append("Each mean is known exactly. Long ones are rounded outward here, and --json has every digit.")
+    rows = [(show(state), show(action), exactly(found.mean[state])) for state, action in found.action.items()]
+    lines = [text_table(("state", "action", "mean"), rows)]
+    if not all(is_in_full(row[2]) for row in rows):
+        lines.append("Each mean is known exactly. Long ones are cut off here, and --json has every digit.")
     return lines
 
 
@@ -229,11 +241,3 @@ def _enclosed_means(found: Means, tol: mpq) -> list[str]:
         "." if found.converged else "; wider than asked."
     )
     return [text_table(("state", "action", "mean"), rows), f"{quality} The actions attain the lower ends."]
-
-
-def _spell(number: mpq) -> tuple[str, str]:
-    """As decimals, and also as a fraction if the decimals are rounded and the fraction is short."""
-    exactly = plain(number) if len(plain(number)) <= LONGEST_EXACT else ""
-    if exactly and "/" not in exactly:
-        return exactly, ""
-    return interval(number, number, max(0, 11 - magnitude(abs(number)))), exactly

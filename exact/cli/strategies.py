@@ -4,15 +4,19 @@ from typing import Any
 
 import click
 
+from proofs_check.words import exactly, is_in_full
+
 from ..budget import Budget
-from ..certificate import Certificate
+from ..certificate import Certificate, accepted
+from ..certificate.proofs import OfWealth
 from ..display import unchecked
 from ..errors import InputError, placed, show
+from ..kinds import KINDS
 from ..numbers import plain
-from ..queries import simulation
-from ..queries.strategy import Strategy
 from ..report.plots import paths as plots_paths
 from ..report.plots import strategy as plots_strategy
+from ..results import simulation
+from ..results.strategy import Strategy, claim_of, start_of
 from .out_file import OutFile, between_option, picture_only
 from .output import PROVED, UNDECIDED, rate, say
 from .run import Run, command
@@ -46,21 +50,26 @@ def strategy(run: Run, path: str, state: str | None, step: Any, as_csv: bool, ou
         say(table.to_csv().removesuffix("\n"))
         return
     lines = [f"Wrote {show(target.path)}."] if target else [str(table), *_meaning(found), *_setting(found)]
-    run.finish(table.to_json(), "\n".join(lines))
+    start = start_of(found)
+    fields = table.to_json() | ({"start": {"state": start[0], "wealth": str(start[1])}} if start else {})
+    run.finish(fields, "\n".join(lines))
 
 
 def _setting(found: Strategy) -> list[str]:
-    return [rate(found.certificate), *found.certificate._solvent()]
+    read = accepted(found.certificate)
+    return [rate(read), *read.solvency()]
 
 
 def _meaning(found: Strategy) -> list[str]:
-    claim = found.certificate.claim
+    if not isinstance(accepted(found.certificate).proof, OfWealth):
+        return ["Take these actions whatever the wealth."]
     factor = "interest" if found.model.has_interest and found.model.debt_interest is None else "factor"
     lines = [f"Take the action when from <= wealth < below. Each step takes wealth x to {factor} * x + gain."]
-    if claim["kind"] in ("wealth", "value", "var", "cvar", "threshold"):
-        state, wealth = found.start
-        bookkeeping = " Here wealth is only a running score." if claim["kind"] not in ("wealth", "value") else ""
-        lines.append(f"To attain the claim, start in state {show(state)} with wealth {plain(wealth)}.{bookkeeping}")
+    if (claim := claim_of(found)) and (start := start_of(found)):
+        bookkeeping = " Here wealth is only a running score." * KINDS[claim.kind].of_return
+        wealth = exactly(start[1])
+        wealth += "" if is_in_full(wealth) else " (--json has every digit)"
+        lines.append(f"To attain the claim, start in state {show(start[0])} with wealth {wealth}.{bookkeeping}")
     return lines
 
 

@@ -7,11 +7,15 @@ It returns None for a question to which it does not apply.
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, assert_never, cast
 
 from gmpy2 import mpq
 
 from ..errors import option
+from ..kinds import NAMED
+from ..kinds.kind import Unit
+from ..kinds.searched import THRESHOLD, VALUE, Quantile
+from ..kinds.solved import Mean
 from ..model import Model, arena_of, negated, with_gains
 from ..queries.question import Question
 from .decide import Assertion
@@ -35,9 +39,20 @@ class Convention(NamedTuple):
 
 def _in_units(said: Assertion, factor: mpq | int) -> Assertion:
     """Our amounts of money are the program's times `factor`."""
-    if said.question.traits.gives == "probability":
-        return said._replace(question=replace(said.question, level=factor * mpq(said.question.level)))
-    return said._replace(window=said.window.mapped(factor))
+    question, kind = said.question, NAMED[said.question.kind]
+    level = question.level if kind.level is None else mpq(question.level) * _scaling(kind.level.unit, factor)
+    return Assertion(replace(question, level=level), said.window.mapped(_scaling(kind.unit, factor)))
+
+
+def _scaling(unit: Unit, factor: mpq | int) -> mpq | int:
+    """What a number in that unit is multiplied by, when amounts of money are by `factor`."""
+    match unit:
+        case "money":
+            return factor
+        case "probability":
+            return 1
+        case _:
+            assert_never(unit)
 
 
 def _discount_first(said: Assertion) -> Assertion | None:
@@ -54,16 +69,16 @@ def _starts_undiscounted(question: Question) -> bool:
 
 
 def _complement(said: Assertion) -> Assertion | None:
-    question = said.question
-    if question.traits.gives == "probability":
+    question, kind = said.question, NAMED[said.question.kind]
+    if kind.unit == "probability":
         return said._replace(window=said.window.mapped(-1, 1))
-    is_inside = question.traits.encloses_money and 0 < mpq(question.level) < 1
+    is_inside = kind.level is not None and kind.level.unit == "probability" and 0 < mpq(question.level) < 1
     return said._replace(question=replace(question, level=1 - mpq(question.level))) if is_inside else None
 
 
 def _lower_quantile(said: Assertion) -> Assertion | None:
     """It applies to a quantile strictly inside (0, 1). `read_as` does the rewriting, which makes two assertions."""
-    return said if said.question.traits.gives == "quantile" and said.question.prob < 1 else None
+    return said if said.question.is_searched and said.question.company == "quantile" else None
 
 
 def _costs(said: Assertion) -> Assertion | None:
@@ -75,7 +90,9 @@ def _averaged(said: Assertion) -> Assertion | None:
     """Tools with one reward for each action do that. It keeps the mean, and changes every risk."""
     actions = (outcomes for table in arena_of(said.question.model).actions.values() for outcomes in table.values())
     return (
-        said if said.question.kind != "mean" and any(o.gain != each[0].gain for each in actions for o in each) else None
+        said
+        if not isinstance(said.question.traits, Mean) and any(o.gain != each[0].gain for each in actions for o in each)
+        else None
     )
 
 
@@ -121,8 +138,9 @@ def read_as(conventions: tuple[Convention, ...], said: Assertion) -> list[Assert
         return [said]
     # The lower quantile is where the probability first exceeds p, rather than where it reaches p.
     question, (low, high) = said
-    kind, before, after = ("threshold", high + HAIR, low) if question.traits.of_return else ("value", low - HAIR, high)
+    prob = cast(Quantile, question.traits).prob(question.level)
+    kind, before, after = (THRESHOLD, high + HAIR, low) if question.traits.of_return else (VALUE, low - HAIR, high)
     return [
-        Assertion(replace(question, kind=kind, level=before), Window(mpq(0), question.prob)),
-        Assertion(replace(question, kind=kind, level=after), Window(question.prob + HAIR, mpq(1))),
+        Assertion(replace(question, kind=kind.name, level=before), Window(mpq(0), prob)),
+        Assertion(replace(question, kind=kind.name, level=after), Window(prob + HAIR, mpq(1))),
     ]

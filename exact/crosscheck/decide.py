@@ -11,13 +11,16 @@ from typing import NamedTuple
 from gmpy2 import mpq
 
 from ..budget import Budget
-from ..certificate import Certificate
+from ..certificate import Certificate, accepted
+from ..certificate.proofs import CurveProof
 from ..fixed_points.mean import may_be_long
-from ..queries.answering import Answer, part_for
+from ..goals import Enough
+from ..kinds import NAMED
+from ..kinds.solved import Mean
+from ..queries.answering import Answer, part_for, with_tolerance
 from ..queries.question import Question
 from ..queries.sharing import ask_all
-from ..search.goals import Enough
-from ..search.part import Part
+from ..search.problem import Part
 from .window import REFUTED, UNDECIDED, Window, distance
 
 NARROWER = 32  # Each round aims at this fraction of the last width, and stops as soon as the verdict is known.
@@ -25,7 +28,7 @@ NARROWER_ALONE = 8  # A question with a horizon cannot stop early, so it aims le
 
 # A truth on the very edge of its window may never be decided. The search gives up at the first of these fractions
 # of the window, or goes on to the second while its proofs stay cheap.
-FLOOR, CHEAP_FLOOR = mpq(1, 10**3), mpq(1, 10**9)
+FINEST, CHEAP_FINEST = mpq(1, 10**3), mpq(1, 10**9)
 CHEAP_PROOF = 20_000  # Pieces, times the outcomes that read each.
 
 ON_THE_EDGE = "the truth lies too close to the edge of the tolerance"
@@ -53,7 +56,7 @@ class Ruling(NamedTuple):
 def decide(assertions: Sequence[Assertion], budget: Budget) -> list[Ruling]:
     """A ruling on each of one or more assertions about one chain."""
     part = part_for([each.question for each in assertions], budget)
-    is_long = any(each.question.kind == "mean" for each in assertions) and may_be_long(
+    is_long = any(isinstance(each.question.traits, Mean) for each in assertions) and may_be_long(
         assertions[0].question.chain.arena
     )
     rulings, pending = [Ruling()] * len(assertions), list(range(len(assertions)))
@@ -63,26 +66,26 @@ def decide(assertions: Sequence[Assertion], budget: Budget) -> list[Ruling]:
         cheap = {each: _is_cheap(each, part) for each in {answer.certificate for answer in answers.values()}}
         for k, answer in answers.items():
             i = pending[k]
-            floor = _unit(assertions[i], part) * (CHEAP_FLOOR if cheap[answer.certificate] else FLOOR)
-            rulings[i] = _rule(assertions[i].window, answer, rulings[i].answer, floor)
+            finest = _unit(assertions[i], part) * (CHEAP_FINEST if cheap[answer.certificate] else FINEST)
+            rulings[i] = _rule(assertions[i].window, answer, rulings[i].answer, finest)
         pending = [i for i in pending if rulings[i].is_open and not budget.spent()]
     return [each._replace(obstacle=budget.reason()) if each.is_open else each for each in rulings]
 
 
 def _unit(assertion: Assertion, part: Part) -> mpq:
     """The radius of the window, or the default tolerance if it has none."""
-    return assertion.window.radius or assertion.question.with_tolerance(part).tol or mpq(0)
+    return assertion.window.radius or with_tolerance(assertion.question, part).tol or mpq(0)
 
 
 def _aimed(assertion: Assertion, best: Answer | None, part: Part, is_long: bool) -> Question:
     """The question, with the tolerance for the next round. `is_long` is said of the exact means."""
     question = assertion.question
-    if not question.traits.encloses:  # Only a mean on the very edge of its window needs its exact value.
+    if not question.is_searched:  # Only a mean on the very edge of its window needs its exact value.
         rough = best is None and "tol" in question.traits.takes and assertion.window.radius and is_long
-        return replace(question, tol=assertion.window.radius * FLOOR) if rough else question
+        return replace(question, tol=assertion.window.radius * FINEST) if rough else question
     if best is not None:
         return replace(question, tol=best.width / (NARROWER if question.horizon is None else NARROWER_ALONE))
-    finest = 0 if question.horizon is None else mpq(question.with_tolerance(part).tol)
+    finest = 0 if question.horizon is None else mpq(with_tolerance(question, part).tol)
     return replace(question, tol=max(_unit(assertion, part) / 2, finest))
 
 
@@ -92,23 +95,23 @@ def _enough(assertion: Assertion) -> Enough:
 
     def enough(lower: mpq, upper: mpq) -> bool:
         verdict = window.verdict(lower, upper)
-        if verdict == REFUTED and question.traits.encloses_money and not window.empty:
+        if verdict == REFUTED and question.is_searched and NAMED[question.kind].unit == "money" and not window.empty:
             return upper - lower <= distance((window.low + window.high) / 2, lower, upper)
         return verdict != UNDECIDED
 
     return enough
 
 
-def _rule(window: Window, answer: Answer, earlier: Answer | None, floor: mpq) -> Ruling:
+def _rule(window: Window, answer: Answer, earlier: Answer | None, finest: mpq) -> Ruling:
     """An obstacle is named if a further round would be in vain."""
     if (verdict := window.verdict(*answer.enclosure)) != UNDECIDED:
         return Ruling(verdict, answer)
     best = answer if earlier is None or answer.width < earlier.width else earlier
     if not answer.converged:
         return Ruling(UNDECIDED, best, answer.obstacle or "the search could go no further")
-    return Ruling(UNDECIDED, best, ON_THE_EDGE if best.width <= floor and best.question.traits.encloses else "")
+    return Ruling(UNDECIDED, best, ON_THE_EDGE if best.width <= finest and best.question.is_searched else "")
 
 
 def _is_cheap(certificate: Certificate, part: Part) -> bool:
-    pieces = sum(len(curve["heights"]) for curve in certificate.data["proof"].get("lower", {}).values())
+    pieces = proof.pieces if isinstance(proof := accepted(certificate).proof, CurveProof) else 0
     return pieces * part.arena.size <= CHEAP_PROOF * len(part.arena.states)

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 
 from gmpy2 import mpq
 
+from proofs_check.words import exactly, is_in_full
+
 from ..certificate import Certificate, Json
 from ..display import html_block
 from ..numbers import interval, magnitude, plain, significant
@@ -61,7 +63,7 @@ class Verdict:
         quantity, number, verdict, truth, error = cells(self)
         if verdict == ERROR:
             return f"{quantity} is an error: {self.reason}"
-        relation = "is" if self.lower is None or truth == plain(self.lower) else "lies in"
+        relation = "lies in" if truth.startswith("[") else "is"
         text = f"{number} is {verdict}: {quantity} {relation} {truth}"
         return text + (f", so the number is off by {error}" if error else "") + (f"; {self.reason}" * bool(self.reason))
 
@@ -162,8 +164,8 @@ def cells(row: Verdict) -> tuple[str, str, str, str, str]:
     number = "not finite" if row.value is None else _as_written(row.value)
     if row.lower is None or row.upper is None:
         return row._quantity, number, row.verdict, "unknown", ""
-    truth = plain(row.lower)
-    if row.lower < row.upper or len(truth) > 20:
+    truth = exactly(row.lower)
+    if row.lower < row.upper or not is_in_full(truth):
         detail = row.upper - row.lower or min(row.distance or mpq(1), abs(row.lower) / 10**6)
         truth = interval(row.lower, row.upper, max(0, 2 - magnitude(detail)))
     error = ""

@@ -7,7 +7,7 @@ The need of an outcome with next state t is the wealth that it takes to V(t), or
 Once one outcome is fixed in each state, every run is a path into a cycle, whose value has a closed form.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from itertools import accumulate
 from typing import Any, NamedTuple
@@ -16,6 +16,7 @@ from gmpy2 import mpq
 
 from ..budget import Budget
 from ..certificate import Json
+from ..certificate.claims import BoundsRow
 from ..model import Arena
 from ..model.horizon import runs_forward
 from .cycles import Edge, Link, lasso_needs, lasso_values
@@ -32,6 +33,10 @@ class Vectors(NamedTuple):
     W1: dict[str, mpq]
     U: dict[str, mpq]
     action: dict[str, str]
+
+    @classmethod
+    def of(cls, rows: Mapping[str, BoundsRow]) -> "Vectors":
+        return cls(*({state: getattr(row, name) for state, row in rows.items()} for name in cls._fields))
 
     def to_json(self) -> Json:
         return {

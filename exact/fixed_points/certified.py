@@ -2,20 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from itertools import islice
 
 from gmpy2 import mpq
 
-from ..certificate import Certificate, Certified, Json, certify
-from ..display import html_block
-from ..errors import show
-from ..model import Model
-from ..numbers import as_decimals, plain
-from .bounds import Vectors
+from proofs_check.model import layer_name
+from proofs_check.words import CUT, decimal
 
-BOUNDS = ("L", "W1", "U")
+from ..budget import Budget
+from ..certificate import Accepted, Certificate, Certified, Json, accepted, certify
+from ..certificate.claims import BOUNDS, BoundsTable
+from ..certificate.proofs import BoundsProof
+from ..display import ROWS_IN_HTML, html_block
+from ..errors import show
+from ..model import Arena, Model, arena_of
+from ..model.horizon import layered
+from ..numbers import outward
+from .bounds import Vectors, solve_bounds
+
 LONGEST_FRACTION = 26  # Characters. JSON has every digit of longer ones.
-BOUNDS_LEGEND = "Below L every strategy loses. From W1 on the action surely wins. From U on every strategy wins."
+HEADER = "state", *BOUNDS, "action"
 
 
 class Bounds(Certified):
@@ -31,45 +37,66 @@ class Bounds(Certified):
     L, W1, U : dict
         By state. Below `L` every strategy loses, from `W1` on one surely wins, and from `U` on all do.
     action : dict
-        By state, an action that surely wins from `W1` on.
+        By state, an action that surely wins from `W1` on. With a horizon it is the first step's, and later steps may
+        need others: ``exact.Strategy(bounds.certificate)`` has them all.
     notes : tuple of str
     """
 
     def __init__(self, certificate: Certificate) -> None:
         super().__init__(certificate)
-        rows = certificate.claim["states"]
-        self.L, self.W1, self.U = ({state: mpq(row[name]) for state, row in rows.items()} for name in BOUNDS)
-        self.action: dict[str, str] = {state: row["action"] for state, row in rows.items()}
+        self._rows = self._read.claim_as(BoundsTable, "bounds").rows
+        self.L, self.W1, self.U = ({s: getattr(row, name) for s, row in self._rows.items()} for name in BOUNDS)
+        self.action: dict[str, str] = {state: row.action for state, row in self._rows.items()}
 
     def to_json(self) -> Json:
         """What ``solvency bounds --json`` prints."""
-        return {"states": self.certificate.claim["states"], "notes": list(self.certificate.notes)}
+        states = {state: dict(zip(row._fields, map(str, row), strict=True)) for state, row in self._rows.items()}
+        return {"states": states, "notes": list(self.certificate.notes)}
 
     def __repr__(self) -> str:
-        return f"<Bounds of {len(self.L)} states>"
-
-    def _rows(self) -> Iterator[list[str]]:
-        for state, row in self.certificate._claim["states"].items():
-            yield [show(state), *(_cell(mpq(row[name]), name != "L") for name in BOUNDS), show(row["action"])]
-
-    def _legend(self) -> list[str]:
-        is_rounded = any("(" in cell for row in self._rows() for cell in row[1:4])
-        return [BOUNDS_LEGEND, *["Decimals in brackets are rounded outward: L down, W1 and U up."] * is_rounded]
+        return f"<Bounds of {len(self._rows)} states>"
 
     def _repr_html_(self) -> str:
-        below = [*self._legend(), *self._remarks()]
-        return html_block("Bounds on wealth", ("state", *BOUNDS, "action"), self._rows(), below)
+        rows, legend = bounds_table(self._read, most=ROWS_IN_HTML + 1)
+        return html_block("Bounds on wealth", HEADER, rows, [*legend, *self._remarks()])
+
+
+def bounds_table(read: Accepted, most: int | None = None) -> tuple[list[list[str]], list[str]]:
+    """The first rows under `HEADER`, and the lines that say what they mean."""
+    rows = [
+        [show(state), _cell(row.L, False), _cell(row.W1, True), _cell(row.U, True), show(row.action)]
+        for state, row in islice(read.claim_as(BoundsTable, "bounds").rows.items(), most)
+    ]
+    wins = "the action" if read.stopping.horizon is None else "a strategy that starts with the action"
+    legend = [f"Below L every strategy loses. From W1 on {wins} surely wins. From U on every strategy wins."]
+    if any("~" in cell for row in rows for cell in row[1:-1]):
+        legend.append("Decimals after ~ are rounded outward: L down, W1 and U up.")
+    return rows, legend
 
 
 def _cell(number: mpq, is_upper: bool) -> str:
-    """A short fraction with its decimal beside it, and of a long one the decimal alone."""
-    ends, exactly = as_decimals(number, number), plain(number)
-    return (
-        ends[0]
-        if ends[0] == ends[1]
-        else f"{exactly + ' ' if len(exactly) <= LONGEST_FRACTION else ''}({ends[is_upper]})"
-    )
+    """A decimal, and after a rounded one the fraction if that is short."""
+    if CUT not in (text := decimal(number)):
+        return text
+    fraction = f" ({exactly})" if len(exactly := str(number)) <= LONGEST_FRACTION else ""
+    return f"~{outward(number, number)[is_upper]}{fraction}"
 
 
 def certify_bounds(model: Model, vectors: Vectors, proof: Json) -> Bounds:
     return Bounds(certify(model, {"kind": "bounds", "states": vectors.to_json()}, proof))
+
+
+def by_layers(arena: Arena, rows: Json) -> tuple[Json, Json]:
+    """Of the rows of the arena's layers, those of the first are a claim's fields, and the others are its proof."""
+    first = {state: rows[layer_name(0, state)] for state in arena.states}
+    claimed = {layer_name(0, state) for state in first}
+    return {"states": first}, {"layers": {key: row for key, row in rows.items() if key not in claimed}}
+
+
+def proved_bounds(model: Model, horizon: int | None = None, budget: Budget | None = None) -> BoundsProof:
+    """The accepted bounds of every state at every step, for a picture or a simulation that needs them."""
+    arena = arena_of(model)
+    rows = solve_bounds(arena if horizon is None else layered(arena, horizon), budget).to_json()
+    fields, proof = ({"states": rows}, {}) if horizon is None else by_layers(arena, rows)
+    claim = {"kind": "bounds", **fields} | ({} if horizon is None else {"horizon": horizon})
+    return accepted(certify(model, claim, proof)).proof_as(BoundsProof)

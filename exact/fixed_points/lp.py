@@ -14,7 +14,8 @@ from typing import NamedTuple
 from gmpy2 import mpq
 
 from ..budget import Budget
-from ..certificate import Certificate, Json
+from ..certificate import Certificate, Json, accepted
+from ..certificate.proofs import BoundsProof
 from ..errors import expect
 from ..model import Arena, Model, Outcomes, arena_of
 from ..model.requirements import require_interest
@@ -116,11 +117,7 @@ def _checked(model: Model, bound: str, budget: Budget) -> ProgramSolution:
     require_interest(model, "A linear program")
     vectors, proof = bounds_by_lp(arena_of(model), budget)
     certificate = certify_bounds(model, vectors, proof).certificate
-    accepted = certificate.data["proof"]["lp"][bound]
-    solution = ProgramSolution(
-        {state: mpq(number) for state, number in accepted["primal"].items()},
-        {state: (a, t, mpq(gain), mpq(weight)) for state, (a, t, gain, weight) in accepted["dual"].items()},
-    )
+    solution = ProgramSolution(*accepted(certificate).proof_as(BoundsProof).program(bound))
     solution.certificate = certificate
     return solution
 

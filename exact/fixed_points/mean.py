@@ -6,12 +6,11 @@ image minus v, the mean lies between v + min r / (1 - beta) and v + max r / (1 -
 
 import math
 import time
-from typing import NamedTuple
 
 from gmpy2 import lcm, mpq
 
 from ..budget import Allowance, Budget, OutOfBudget
-from ..certificate import Json
+from ..certificate.claims import MeanRow
 from ..errors import option
 from ..model import Arena, Outcomes
 from ..model.horizon import runs_forward
@@ -21,19 +20,6 @@ from .linear import Option, maximise
 LONG = 10**6  # Digits in all exact means together. From here on, finding and checking them takes seconds.
 HOPELESS = 10**30  # In residuals. An action that is further behind is lifted to here, so that a float can hold it.
 CHECK_SWEEPS = 6  # Writing and checking a claim takes about as long as so many of our own exact sweeps.
-
-
-class MeanRow(NamedTuple):
-    """The mean of a state lies between the two ends, and the action attains the lower one."""
-
-    lower: mpq
-    upper: mpq
-    action: str
-
-
-def mean_ends(row: Json) -> tuple[mpq, mpq]:
-    """The enclosure in a row of a claim about means, exact or not."""
-    return (mpq(row["mean"]),) * 2 if "mean" in row else (mpq(row["lower"]), mpq(row["upper"]))
 
 
 def may_be_long(arena: Arena) -> bool:

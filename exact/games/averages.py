@@ -12,6 +12,7 @@ from proofs_check.rationals import digits
 
 from ..budget import Budget
 from ..certificate import Certificate, Certified, Json
+from ..certificate.claims import GameTable
 from ..errors import enforce, expect
 from ..fixed_points.bounds import solve_bounds
 from ..fixed_points.certified import Bounds, certify_bounds
@@ -40,15 +41,14 @@ class MeanPayoff(Certified):
 
     def __init__(self, certificate: Certificate, discounted: Game, bounds: Bounds) -> None:
         super().__init__(certificate)
-        rows = certificate.claim["states"]
-        self.value = {state: mpq(row["value"][0]) for state, row in rows.items()}
-        self.move: dict[str, str] = {state: row["move"] for state, row in rows.items()}
+        self._rows = self._read.claim_as(GameTable, "a game").rows
+        self.value = {state: row.value[0] for state, row in self._rows.items()}
+        self.move: dict[str, str] = {state: row.move for state, row in self._rows.items()}
         self.discounted, self.model, self.bounds = discounted, bounds.certificate.model, bounds
 
     def to_json(self) -> Json:
         """What ``solvency game --mean-payoff --json`` prints."""
-        rows = self.certificate.claim["states"].items()
-        states = {state: {"mean_payoff": str(mpq(row["value"][0])), "move": row["move"]} for state, row in rows}
+        states = {state: {"mean_payoff": str(row.value[0]), "move": row.move} for state, row in self._rows.items()}
         return {"states": states, "notes": list(self.certificate.notes)}
 
     def __repr__(self) -> str:

@@ -13,6 +13,7 @@ from proofs_check.sizes import limit
 
 from ..budget import Budget
 from ..certificate import Certificate, Certified, Json
+from ..certificate.claims import GameTable
 from ..display import html_block
 from ..errors import InputError, check_method, expect, in_python, show
 from ..fixed_points.bounds import Groups, iterate
@@ -20,7 +21,7 @@ from ..fixed_points.cycles import Edge, lasso_values
 from ..numbers import Number
 from ..progress import watched
 from .game import Game, certify_game
-from .surds import Surd
+from .surds import Surd, readable
 
 METHODS = ("strategy", "zwick-paterson")
 
@@ -44,14 +45,14 @@ class GameSolution(Certified):
 
     def __init__(self, certificate: Certificate) -> None:
         super().__init__(certificate)
-        self._beta = certificate.data["model"]["discount_squared"]
+        self._beta = self._read.claim_as(GameTable, "a game").beta
         rows = self._rows()
         self.value = {state: value for state, value, _ in rows}
         self.move = {state: move for state, _, move in rows}
 
     def _rows(self) -> list[tuple[str, Surd, str]]:
-        rows = self.certificate.claim["states"].items()
-        return [(state, Surd(row["value"][0], row["value"][1], self._beta), row["move"]) for state, row in rows]
+        rows = self._read.claim_as(GameTable, "a game").rows
+        return [(state, Surd(*row.value, self._beta), row.move) for state, row in rows.items()]
 
     def to_json(self) -> Json:
         """What ``solvency game --json`` prints."""
@@ -59,13 +60,13 @@ class GameSolution(Certified):
         for state, value, move in self._rows():
             lower, upper = value.enclosure(mpq(1, 10**12))
             states[state] = {"value": pair(value), "lower": str(lower), "upper": str(upper), "move": move}
-        return {"discount_squared": self._beta, "states": states, "notes": list(self.certificate.notes)}
+        return {"discount_squared": str(self._beta), "states": states, "notes": list(self.certificate.notes)}
 
     def __repr__(self) -> str:
         return f"<Solution of a game of {len(self.value)} states>"
 
     def _repr_html_(self) -> str:
-        rows = ([show(state), str(value), show(move)] for state, value, move in self._rows())
+        rows = ([show(state), readable(value), show(move)] for state, value, move in self._rows())
         return html_block("Values of the game", ("state", "value", "move"), rows, self._remarks())
 
 

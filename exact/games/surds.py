@@ -10,6 +10,8 @@ from typing import Any
 
 from gmpy2 import is_square, isqrt, mpq
 
+from proofs_check import words
+
 from ..errors import InputError
 from ..numbers import Number, floor, outward, plain, positive, rational
 
@@ -193,20 +195,28 @@ class Surd:
     def __hash__(self) -> int:
         return hash((self._a, self._signed_square()) if self._b else self._a)
 
-    def _spell(self, number: Callable[[mpq], str], times: Callable[[str], str], root: str) -> str:
-        """In some notation: how it writes a number, a factor before the root, and the root of ``%s``."""
-        if not self._b:
-            return number(self._a)
-        term = ("" if abs(self._b) == 1 else times(number(abs(self._b)))) + root % number(self._beta)
-        if not self._a:
-            return term if self._b > 0 else f"-{term}"
-        return f"{number(self._a)} {'+' if self._b > 0 else '-'} {term}"
-
     def __str__(self) -> str:
-        return self._spell(plain, "{} * ".format, "sqrt(%s)")
+        return spelled(self, plain, "{} * ".format, "sqrt(%s)")
 
     def __repr__(self) -> str:
         return f"Surd('{self._a}', '{self._b}', '{self._beta}')" if self._b else f"Surd('{self._a}')"
+
+
+def spelled(value: Surd, number: Callable[[mpq], str], times: Callable[[str], str], root: str) -> str:
+    """In some notation: how it writes a number, a factor before the root, and the root of ``%s``."""
+    if not value.b:
+        return number(value.a)
+    term = ("" if abs(value.b) == 1 else times(number(abs(value.b)))) + root % number(value.beta)
+    if not value.a:
+        return term if value.b > 0 else f"-{term}"
+    return f"{number(value.a)} {'+' if value.b > 0 else '-'} {term}"
+
+
+def readable(value: Surd) -> str:
+    """Decimals first, and then the number itself if that is short."""
+    if not value.b:
+        return words.exactly(value.a)
+    return "in [{}, {}]".format(*value.decimals()) + (f": {text}" if len(text := str(value)) <= words.LONGEST else "")
 
 
 def read_root(value: Surd | Number, what: str) -> Surd:

@@ -59,5 +59,7 @@ def runs_forward(arena: Arena) -> bool:
     """Whether each state leads only to later ones in the table, up to a last one in which nothing happens."""
     if has_layers(arena) or not arena.is_plain:
         return has_layers(arena)
-    index, last = {state: i for i, state in enumerate(arena.states)}, arena.states[-1]
-    return all(index[o.target] > index[s] or (s == o.target == last and not o.gain) for s, _, o in arena.outcomes())
+    index = {state: i for i, state in enumerate(arena.states)}
+    return all(
+        index[o.target] > index[s] or (s == o.target == arena.states[-1] and not o.gain) for s, _, o in arena.outcomes()
+    )

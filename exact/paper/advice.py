@@ -13,9 +13,9 @@ from proofs_check.sizes import limit
 from ..budget import Budget
 from ..errors import in_python
 from ..fixed_points.bounds import Vectors
+from ..goals import Goal, Proved, ValueGoal
 from ..model import Model
 from ..numbers import ceil, magnitude, plain
-from ..search.goals import Goal, Proved, ValueGoal
 from .parameters import depth_for, span_of, sufficient_step
 from .unfolding import denominator_of, footprint, within_digits
 

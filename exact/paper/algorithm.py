@@ -16,11 +16,11 @@ from ..budget import Budget
 from ..certificate import Certificate, certify
 from ..errors import show
 from ..fixed_points.bounds import Vectors
+from ..goals import Proved, WealthGoal
 from ..model import Model, Name
 from ..numbers import Number, describe, optional, plain, positive, rational
 from ..progress import watched
 from ..queries.question import Question
-from ..search.goals import Proved, WealthGoal
 from .method import MainTheorem, Round, bisection
 from .proof import bare_curves, lower_curves, proof_of, upper_curves
 from .unfolding import part_from
@@ -52,7 +52,8 @@ class Approximation(MainTheorem):
         lower, upper = lower_curves(self.unfolding, budget), upper_curves(self.unfolding, slack, budget)
         numbers = {"lower": lower[state].at(wealth), "upper": self.value, "slack": self.attained_from - wealth}
         claim = Question.of(model, "value", state, wealth).claim() | {name: str(x) for name, x in numbers.items()}
-        self._certificate = certify(model, claim, proof_of(lower, upper))
+        self._proof = proof_of(lower, upper)
+        self._certificate = certify(model, claim, self._proof)
 
     @property
     def certificate(self) -> Certificate:
@@ -175,13 +176,13 @@ def rounds(
 
 def _checked_rounds(question: Question, vectors: Vectors, step: mpq | None, budget: Budget) -> Iterator[Round]:
     """Each round's enclosure is proved by the curves of the last rounds that moved its two ends."""
-    goal = WealthGoal(state=question.state, prob=question.prob, tol=question.tol)
+    goal = WealthGoal(state=question.state, prob=question.level, tol=question.tol)
     theorem = partial(Approximation, question.model, vectors, question.state, step=step, budget=budget)
     proof = proof_of(*bare_curves(vectors))
     for done in bisection(theorem, vectors, goal):
         if (done.lower, done.upper) != done.before:
             side = "lower" if done.enough else "upper"
-            proof[side] = cast(Approximation, done.approximation).certificate.data["proof"][side]
+            proof[side] = cast(Approximation, done.approximation)._proof[side]
         claim = question.claim_from(Proved(goal, done.lower, done.upper))
         yield replace(done, certificate=certify(question.model, claim, dict(proof)))
         del done  # The next unfolding needs the memory.

@@ -17,7 +17,7 @@ from ..budget import Budget
 from ..errors import InputError, show
 from ..model import Model
 from ..numbers import Number, plain, positive, rational
-from ..queries.results import Result
+from ..results.answers import Result
 
 __all__ = ["Knapsack", "Reduction", "Solution"]
 

@@ -18,9 +18,9 @@ from ..budget import Allowance, Budget, OutOfBudget
 from ..certificate import Certificate
 from ..errors import InputError
 from ..fixed_points.bounds import Vectors
+from ..goals import Found, Goal, Proved, ValueGoal, WealthGoal
 from ..model import Model
 from ..numbers import ceil, describe
-from ..search.goals import Found, Goal, Proved, ValueGoal, WealthGoal
 from .advice import what_would_fit
 from .parameters import depth_for, paper_step, span_of, sufficient_step
 from .proof import CurveOfState, bare_curves, highest, lead, lower_curves, proof_of, upper_curves

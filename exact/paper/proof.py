@@ -16,7 +16,7 @@ from ..budget import Budget
 from ..certificate import Json
 from ..fixed_points.bounds import Vectors
 from ..numbers import floor
-from ..search.curve import Curve
+from ..search.drafts.curve import Curve
 from .unfolding import Unfolding
 
 CurveOfState = dict[str, Curve]

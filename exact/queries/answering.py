@@ -1,47 +1,50 @@
 """The one way from a question to its answer: search, write the claim, and have the checker accept it."""
 
-from collections.abc import Sequence
-from itertools import repeat
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
+from dataclasses import replace
+from itertools import islice
+from typing import Any, NamedTuple, TypeAlias
 
 from gmpy2 import mpq
 
 from proofs_check import Rejected
 
 from ..budget import Budget
-from ..certificate import Certificate, Json, certify
+from ..certificate import Certificate, Json, accepted, certify
+from ..certificate.claims import MeanTable
 from ..errors import InputError, check_method, in_python, option
-from ..fixed_points.bounds import solve_bounds
-from ..fixed_points.lp import bounds_by_lp
-from ..fixed_points.mean import MeanRow, enclose_mean, mean_ends, solve_mean
-from ..fixed_points.witnesses import find_witness
-from ..model.horizon import layered
-from ..model.requirements import require_plain
+from ..goals import Found, ValueGoal
+from ..kinds import Searched
 from ..model.validation import no_collection
 from ..numbers import Number, optional, positive
-from ..search.goals import Found
-from ..search.part import Method, Part, search
-from ..search.tail import search_with_horizon
+from ..results.answers import Result
+from ..search.plan import search
+from ..search.problem import Part
 from .question import Question
+from .solving import mean_rows, require_papers, solved
 
-BOUNDS_METHODS = ("iteration", "lp", "game")
 SEARCH_METHODS = ("curves", "paper")
+MOST_LEVELS = 10_000
+
+Levels: TypeAlias = list[Any] | tuple[Any, ...] | range
 
 
 class Answer(NamedTuple):
-    """A question, and the accepted `claim` that answers it: that of the `certificate`, or one of its list.
+    """A question, and the certificate that answers it: by its claim, or by the one at that `place` in its list.
 
-    `obstacle` says why the search stopped short of its goal, if it did.
+    `obstacle` says why the search stopped short of its goal, if it did. `engine` names what found the proof.
     """
 
     question: Question
     certificate: Certificate
-    claim: Json
+    place: int | None = None
     obstacle: str = ""
+    engine: str = ""
 
     @property
     def enclosure(self) -> tuple[mpq, mpq]:
-        return self.question.enclosure(self.claim)
+        found = accepted(self.certificate).number(self.question.kind, self.question.state, self.place)
+        return found.lower, found.upper
 
     @property
     def width(self) -> mpq:
@@ -50,79 +53,98 @@ class Answer(NamedTuple):
 
     @property
     def converged(self) -> bool:
-        return self.question.is_met_by(self.claim)
+        return self.question.is_met_by(accepted(self.certificate), self.place)
 
 
 def ask(question: Question, budget: Budget, method: str | None = None, step: Number | None = None) -> Answer:
     """Answer one question. An exact answer has no partial form, so there `OutOfBudget` may be raised."""
-    if not question.traits.encloses:
-        with no_collection():
-            answer, proof = _EXACT[question.traits.claim](question, budget, method)
-        claim = question.claim() | answer
-        obstacle = "" if question.is_met_by(claim) else budget.reason()
-        return _certified([question], [claim], Found([], proof, obstacle))[0]
-    return enclosed(*searched([question], budget, method, step))[0]
+    if isinstance(kind := question.traits, Searched):
+        return enclosed(*searched([question], budget, method, step))[0]
+    with no_collection():
+        answer, proof = solved(question, kind, budget, method)
+    # Only a mean to a tolerance can fall short, and its certificate must say so.
+    widths = (mpq(row["upper"]) - mpq(row["lower"]) for row in answer["states"].values()) if question.tol else ()
+    obstacle = budget.reason() if any(width > question.tol for width in widths) else ""
+    return _certified([question], [question.claim() | answer], Found([], proof, obstacle))[0]
+
+
+def result_of(question: Question, time_limit: Number | Budget | None, **method: Any) -> Result:
+    answer = ask(question, Budget.of(time_limit), **method)
+    return Result(answer.certificate, answer.converged)
+
+
+def results_of(
+    question_at: Callable[[Any], Question], levels: Any, time_limit: Number | Budget | None, **method: Any
+) -> Result | list[Result]:
+    """One result for one level, and a list for a sequence or an array of them."""
+    is_many = isinstance(levels, Iterable) and not isinstance(levels, str | bytes | Mapping | Set)
+    if not (is_many and getattr(levels, "ndim", True)):
+        return result_of(question_at(levels), time_limit, **method)
+    listed = list(islice(levels, MOST_LEVELS + 1))
+    if not 0 < len(listed) <= MOST_LEVELS:
+        raise InputError(f"Give from 1 to {MOST_LEVELS:,} levels.")
+    first = question_at(listed[0])
+    questions = [replace(first, level=first.traits.level.read(each)) for each in listed]  # type: ignore[union-attr]
+    answers = enclosed(*searched(questions, Budget.of(time_limit), **method))
+    return [Result(each.certificate, each.converged, each.place) for each in answers]
 
 
 def searched(
     questions: Sequence[Question], budget: Budget, method: str | None = None, step: Number | None = None
 ) -> tuple[list[Question], Found]:
     """One search for questions about one chain and one horizon. They come back with their tolerances."""
-    first = questions[0]
-    engine, part = _engine(first, method, step), part_for(questions, budget)
-    if method == "paper" and len(questions) > 1:
+    check_method("curves" if method is None else method, SEARCH_METHODS)
+    if method == "paper":
+        return _as_in_paper(questions, budget, step)
+    if step is not None:
+        advice = in_python('method="paper"')
+        raise InputError(f"A step is the rounding of the paper's method, so it needs --method paper.{advice}")
+    part = part_for(questions, budget)
+    asked = [with_tolerance(question, part) for question in questions]
+    return asked, search(part, [question.goal() for question in asked], budget, questions[0].horizon)
+
+
+def _as_in_paper(questions: Sequence[Question], budget: Budget, step: Number | None) -> tuple[list[Question], Found]:
+    from ..paper.method import search_as_in_paper
+
+    require_papers(questions[0], "The paper's method")
+    if len(questions) > 1:
         raise InputError("The paper's method takes one level at a time.")
-    asked = [question.with_tolerance(part) for question in questions]
-    goals = [question.goal() for question in asked]
-    if first.horizon is None:
-        return asked, part.search(goals, budget, engine)
-    return asked, search_with_horizon(first.chain.arena, part, goals, first.horizon, budget)
+    size, part = optional(positive, step, "The step"), part_for(questions, budget)
+    question = with_tolerance(questions[0], part)
+    if isinstance(goal := question.goal(), ValueGoal) and goal.slack is None:
+        advice = f"Give one, as in {option('slack', 0.1)}."
+        raise InputError(f"The paper's method encloses Val only up to a slack in wealth. {advice}")
+    if part.vectors is None:  # Time has run out, and the plan knows what can still be said.
+        return [question], search(part, [goal], budget)
+    reached = question.chain.model.reachable_from(question.state)
+    return [question], search_as_in_paper(reached, part.vectors, [goal], budget, size)._replace(engine="paper")
 
 
 def admit(question: Question, certificate: Certificate) -> Answer:
     """An accepted certificate from elsewhere proves something. Raises `Rejected` unless that is what was asked."""
-    claim = certificate.claim
-    if claim.model_hash != question.model.sha256:
+    read = accepted(certificate)
+    if read.model_hash != question.model.sha256:
         raise Rejected("it is about another model")
-    if not question.is_answered_by(claim):
+    if not question.is_answered_by(read):
         raise Rejected("it answers another question")
-    return Answer(question, certificate, claim)
+    return Answer(question, certificate)
 
 
 def restate_mean(question: Question, known: Answer) -> Answer:
     """The means under the question's convention, from those with the first reward undiscounted. It needs no search."""
-    means = {state: MeanRow(*mean_ends(row), row["action"]) for state, row in known.claim["states"].items()}
-    return _certified([question], [question.claim() | _mean_table(question, means)], Found([], {}))[0]
+    rows = mean_rows(question, dict(accepted(known.certificate).claim_as(MeanTable, "means").rows))
+    return _certified([question], [question.claim() | {"states": rows}], Found([], {}))[0]
 
 
 def part_for(questions: Sequence[Question], budget: Budget) -> Part:
     """What the searches for these questions about one chain can reach."""
-    states = [question.state for question in questions if question.traits.encloses]
-    return Part.of(questions[0].chain.arena, states, budget)
+    return Part.of(questions[0].chain.arena, [each.state for each in questions if each.is_searched], budget)
 
 
-def _engine(question: Question, method: str | None, step: Number | None) -> Method:
-    check_method("curves" if method is None else method, SEARCH_METHODS)
-    if method != "paper":
-        if step is not None:
-            advice = in_python('method="paper"')
-            raise InputError(f"A step is the rounding of the paper's method, so it needs --method paper.{advice}")
-        return search
-    _require_papers(question, "The paper's method")
-    if question.kind == "value" and question.slack is None:
-        advice = f"Give one, as in {option('slack', 0.1)}."
-        raise InputError(f"The paper's method encloses Val only up to a slack in wealth. {advice}")
-    from ..paper.method import search_as_in_paper
-
-    reached, size = question.chain.model.reachable_from(question.state), optional(positive, step, "The step")
-    return lambda _, vectors, goals, budget: search_as_in_paper(reached, vectors, goals, budget, size)
-
-
-def _require_papers(question: Question, what: str) -> None:
-    """The paper's methods know only the paper's question."""
-    require_plain(question.model, what)
-    if question.horizon is not None:
-        raise InputError(f"{what} follows a run for ever, so it takes no horizon.")
+def with_tolerance(question: Question, part: Part) -> Question:
+    """The question with the default tolerance, unless it has one. `part` is from `part_for`."""
+    return question.with_tolerance(part.arena, part.span(question.state)) if question.is_searched else question
 
 
 def enclosed(questions: list[Question], found: Found) -> list[Answer]:
@@ -135,53 +157,8 @@ def _certified(questions: list[Question], claims: list[Json], found: Found) -> l
     model, chain, single = questions[0].model, questions[0].chain, len(claims) == 1
     claim = claims[0] if single else {"kind": "list", "claims": claims}
     certificate = certify(model, claim | chain.fields(), found.proof, [*chain.notes, *found.notes])
-    accepted = [certificate.claim] if single else certificate.claim["claims"]
     obstacles = ["" if each.met else found.obstacle for each in found.proved] or [found.obstacle]
-    return list(map(Answer, questions, repeat(certificate), accepted, obstacles))
-
-
-def _bounds(question: Question, budget: Budget, method: str | None) -> tuple[Json, Json]:
-    check_method("iteration" if method is None else method, BOUNDS_METHODS)
-    if method in ("game", "lp"):
-        _require_papers(question, f"The method {method}")
-    if question.horizon is not None:
-        return _by_layers(question, solve_bounds(layered(question.chain.arena, question.horizon), budget).to_json())
-    if method == "game":
-        from ..games.reductions import bounds_by_game
-
-        vectors, proof = bounds_by_game(question.chain.model, budget)
-    elif method == "lp":
-        vectors, proof = bounds_by_lp(question.chain.arena, budget)
-    else:
-        vectors, proof = solve_bounds(question.chain.arena, budget), {}
-    return {"states": vectors.to_json()}, proof
-
-
-def _mean(question: Question, budget: Budget, method: str | None) -> tuple[Json, Json]:
-    model, tol, horizon = question.chain.arena, question.tol, question.horizon
-    searched = model if horizon is None else layered(model, horizon)
-    answer = _mean_table(question, solve_mean(searched, budget) if tol is None else enclose_mean(searched, tol, budget))
-    return (answer, {}) if horizon is None else _by_layers(question, answer["states"])
-
-
-def _by_layers(question: Question, rows: Json) -> tuple[Json, Json]:
-    """The rows of the first layer are the claim's, and the others are its proof."""
-    return {"states": {state: rows.pop(f"0:{state}") for state in question.model.states}}, {"layers": rows}
-
-
-def _mean_table(question: Question, means: dict[str, MeanRow]) -> Json:
-    """Discounting the first reward only narrows an enclosure."""
-    factor, ends = -question.scale * question.model.discount, ["mean"] if question.tol is None else ["lower", "upper"]
-    rows = (
-        {end: str(factor * row[k]) for k, end in enumerate(ends)} | {"action": row.action} for row in means.values()
-    )
-    return {"states": dict(zip(means, rows, strict=True))}
-
-
-def _sure(question: Question, budget: Budget, method: str | None) -> tuple[Json, Json]:
-    yes, proof = find_witness(question.chain.arena, question.state, question.level, budget)
-    return {"answer": yes}, proof
-
-
-# For each kind of exact claim: the fields that answer a question, and their proof.
-_EXACT = {"bounds": _bounds, "mean": _mean, "sure": _sure}
+    return [
+        Answer(question, certificate, None if single else place, obstacle, found.engine)
+        for place, (question, obstacle) in enumerate(zip(questions, obstacles, strict=True))
+    ]

@@ -1,23 +1,24 @@
-"""The one description of what was asked. It may speak of returns, and turns into a goal that speaks of wealth."""
+"""The one description of what was asked. Its kind turns it into a goal, and what was proved of that into a claim."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import assert_never
 
 from gmpy2 import mpq
 
-from ..certificate import Json
+from ..certificate import Accepted, Json
+from ..certificate.claims import Enclosures, MeanTable
 from ..errors import InputError, expect
-from ..fixed_points.mean import may_be_long, mean_ends
-from ..model import Chain, Model, Name, Policy, arena_of, under_policy
+from ..fixed_points.mean import may_be_long
+from ..goals import Enough, Goal, Proved
+from ..kinds import KINDS, NAMED, SEARCHED, AnyKind, Asked, Searched, notation, scale_of
+from ..kinds.solved import AllBounds, Mean
+from ..model import Arena, Chain, Model, Name, Policy, Stopping, arena_of, under_policy
 from ..model.requirements import RETURNS, require_growth, require_plain
-from ..numbers import Number, optional, positive, whole
-from ..search.goals import AreaGoal, Enough, Goal, Proved, ShortfallGoal, ValueGoal, WealthGoal
-from ..search.part import Part, thousandth
-from .kinds import KINDS, RISK, Kind, quantity, return_factor
+from ..numbers import Number, magnitude, optional, positive, whole
 
 PROBABILITY_TOL = mpq(1, 1000)
-ANSWERS = ("lower", "upper", "slack", "area", "answer", "states")  # The fields of a claim that a search fills in.
 
 
 @dataclass(frozen=True)
@@ -57,121 +58,101 @@ class Question:
         for name, given in (("slack", slack), ("horizon", horizon)):
             if given is not None and name not in traits.takes:
                 raise InputError(f"only {_takers(name)} take a {name}, and this query is {kind}.")
-        if traits.of_return or kind == "sure":
-            require_plain(model, RETURNS.format(f"The query {kind}") if traits.of_return else "The query sure")
+        if traits.needs_plain:
+            require_plain(model, RETURNS.format(f"The query {kind}") if traits.of_return else f"The query {kind}")
         if horizon is None:
             require_growth(model, f"Without a horizon, {kind}" if "horizon" in traits.takes else f"The query {kind}")
         if tol is not None and slack is not None:
             raise InputError("Give a tolerance or a slack, not both: they are two different questions.")
-        state = "" if state is None and traits.gives in ("table", "number") else model.state(state)
+        state = "" if state is None and isinstance(traits, AllBounds | Mean) else model.state(state)
         level = traits.level.read(level) if traits.level else None
         tol, slack = optional(positive, tol, "The tolerance"), optional(positive, slack, "The slack")
         steps, first = optional(whole, horizon, "The horizon"), bool(discount_first) and traits.of_return
         # An exact answer meets every tolerance, so questions that differ only in that are one question.
-        return cls(
-            model,
-            chain,
-            kind,
-            state,
-            level,
-            tol if traits.encloses or "tol" in traits.takes else None,
-            slack,
-            steps,
-            first,
-        )
+        return cls(model, chain, kind, state, level, tol if "tol" in traits.takes else None, slack, steps, first)
 
     @property
-    def traits(self) -> Kind:
+    def traits(self) -> AnyKind:
         return KINDS[self.kind]
 
     @property
-    def prob(self) -> mpq:
-        """The probability of solvency at which a quantile is asked."""
-        return 1 - mpq(self.level) if self.traits.level is RISK else self.level
+    def is_searched(self) -> bool:
+        return self.kind in SEARCHED
+
+    @property
+    def stopping(self) -> Stopping:
+        return self.chain.arena.stopping._replace(horizon=self.horizon)
 
     @property
     def scale(self) -> mpq:
         """The question's amounts of money are wealths times this factor."""
-        return -return_factor(self.model.interest, self.discount_first) if self.traits.of_return else mpq(1)
+        return scale_of(self.traits, self.chain.arena.rate, self.discount_first)
+
+    @property
+    def asked(self) -> Asked:
+        return Asked(self.state, self.level, self.tol, self.slack, self.discount_first, self.scale)
+
+    @property
+    def company(self) -> str:
+        """Searched questions about one chain and one horizon can share a proof if this is the same."""
+        return SEARCHED[self.kind].company(self.asked)
 
     def claim(self) -> Json:
         """The claim that answers the question, without the answer and without the policy."""
-        traits = self.traits
-        if traits.gives in ("table", "number"):  # The first format has no such field here, so it is left out if false.
-            kind = traits.claim if self.tol is None else f"{traits.claim}_enclosure"
-            claim: Json = {"kind": kind} | ({"discount_first": True} if self.discount_first else {})
-        else:
-            claim = {"kind": traits.claim, "state": self.state}
-            claim |= {traits.level.field: str(self.level)} if traits.level else {}
-            claim |= {"discount_first": self.discount_first} if traits.of_return else {}
-        return claim if self.horizon is None else claim | {"horizon": self.horizon}
+        return self.traits.fields(self.asked) | ({} if self.horizon is None else {"horizon": self.horizon})
 
-    def with_tolerance(self, part: Part) -> Question:
-        """The question with the default tolerance, unless it has one. `part` holds its state."""
-        if self.tol is not None or not self.traits.encloses:
+    def with_tolerance(self, reached: Arena, span: mpq) -> Question:
+        """With the default tolerance, unless it has one. Its state has `reached` that arena, and `span` is W1 - L."""
+        if self.tol is not None or not isinstance(traits := self.traits, Searched):
             return self
-        if self.traits.gives == "probability":
-            return replace(self, tol=PROBABILITY_TOL)
-        tols = [part.default_tol(self.state, abs(self.scale))] if part.arena.grows else []
-        if self.horizon is not None and not (tols and self.traits.of_return):
-            gains = {o.gain for *_, o in part.arena.outcomes()} | (set() if self.traits.of_return else {mpq(0)})
-            tols.append(thousandth(self.horizon * (max(gains) - min(gains))))
-        return replace(self, tol=min(tols))
+        match traits.unit:
+            case "probability":
+                return replace(self, tol=PROBABILITY_TOL)
+            case "money":
+                spans = [abs(self.scale) * span] if reached.grows else []
+                if self.horizon is not None and not (spans and traits.of_return):
+                    gains = {o.gain for *_, o in reached.outcomes()} | (set() if traits.of_return else {mpq(0)})
+                    spans.append(self.horizon * (max(gains) - min(gains)))
+                return replace(self, tol=min(map(_thousandth, spans)))
+            case _:
+                assert_never(traits.unit)
 
     def exact_if_short(self) -> Question:
         """The question without its tolerance, if it asks for a mean whose exact value costs little."""
-        return replace(self, tol=None) if self.kind == "mean" and not may_be_long(self.chain.arena) else self
+        is_short = isinstance(self.traits, Mean) and not may_be_long(self.chain.arena)
+        return replace(self, tol=None) if is_short else self
 
     def goal(self, enough: Enough | None = None) -> Goal:
         """The question must have a tolerance. `enough` judges enclosures in the question's own units."""
-        state, tol, scale = self.state, mpq(self.tol), self.scale
-        if self.traits.gives == "area":
-            return AreaGoal(state=state, tol=tol)
-        if self.traits.gives == "probability":
-            return ValueGoal(state=state, wealth=self.level / scale, tol=tol, slack=self.slack, enough=enough)
-        in_wealth = enough and (lambda lower, upper: enough(*sorted([scale * lower, scale * upper])))
-        if self.traits.gives == "average":
-            return ShortfallGoal(state=state, risk=self.level, tol=tol / abs(scale), enough=in_wealth)
-        return WealthGoal(state=state, prob=self.prob, tol=tol / abs(scale), enough=in_wealth)
+        return SEARCHED[self.kind].goal(self.asked, enough)
 
     def claim_from(self, proved: Proved) -> Json:
         """The claim that follows from what was proved of the question's goal."""
-        if self.traits.gives == "area":
-            return self.claim() | {"area": str(proved.upper)}
-        lower, upper = proved.lower, proved.upper
-        if self.traits.encloses_money and self.traits.of_return:
-            short = proved.shortened(-self.scale)
-            lower, upper = self.scale * short.upper, self.scale * short.lower
-        slack = {"slack": str(self.slack)} if self.slack is not None and proved.met else {}
-        start = {"wealth": str(proved.attained)} if self.traits.gives == "average" else {}
-        return self.claim() | slack | start | {"lower": str(lower), "upper": str(upper)}
+        return self.claim() | SEARCHED[self.kind].answer(self.asked, proved)
 
-    def is_answered_by(self, claim: Json) -> bool:
-        """Whether an accepted claim about the model is about this question, its policy included."""
-        answers = (*ANSWERS, "wealth") if self.traits.gives == "average" else ANSWERS
-        asked = {name: entry for name, entry in claim.items() if name not in answers}
-        return any(asked == each.claim() | self.chain.fields() for each in (self, replace(self, tol=None)))
+    def is_answered_by(self, read: Accepted) -> bool:
+        """Whether an accepted certificate about the model is about this question, its policy included."""
+        is_alike = (read.stopping, read.policy) == (self.stopping, self.chain.weights)
+        return is_alike and self.traits.is_answered_by(read.claim, self.asked)
 
-    def enclosure(self, claim: Json) -> tuple[mpq, mpq]:
-        """The number that such a claim gives."""
-        if self.traits.gives == "number":
-            row = claim["states"][self.state]
-            return mean_ends(row) if self.kind == "mean" else (mpq(row[self.kind]),) * 2
-        return (mpq(0), mpq(claim["area"])) if "area" in claim else (mpq(claim["lower"]), mpq(claim["upper"]))
-
-    def is_met_by(self, claim: Json) -> bool:
-        """Whether such a claim is as narrow as was asked. While the tolerance is None, only an exact one is."""
-        if self.slack is not None:
-            return "slack" in claim and mpq(claim["slack"]) <= self.slack
-        if self.kind == "mean":
-            return all(upper - lower <= (self.tol or 0) for lower, upper in map(mean_ends, claim["states"].values()))
-        if not self.traits.encloses:
+    def is_met_by(self, read: Accepted, index: int | None = None) -> bool:
+        """Whether such a certificate is as narrow as was asked. While the tolerance is None, only an exact one is."""
+        if isinstance(read.claim, MeanTable):
+            return all(row.upper - row.lower <= (self.tol or 0) for row in read.claim.rows.values())
+        if not isinstance(read.claim, Enclosures):
             return True
-        lower, upper = self.enclosure(claim)
-        return upper - lower <= (self.tol or 0)
+        found = read.number(self.kind, self.state, index)
+        if self.slack is not None:
+            return found.slack is not None and found.slack <= self.slack
+        return found.width <= (self.tol or 0)
 
     def __str__(self) -> str:
-        return quantity(self.claim() | {"kind": self.kind, "state": self.state})
+        return notation(NAMED[self.kind], self.state, self.level, self.horizon) if self.kind in NAMED else self.kind
+
+
+def _thousandth(span: mpq) -> mpq:
+    """The default tolerance for a range, rounded down to a power of ten."""
+    return mpq(10) ** (magnitude(span or mpq(1)) - 3)
 
 
 def _takers(name: str) -> str:

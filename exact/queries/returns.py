@@ -13,10 +13,10 @@ from ..errors import InputError
 from ..model import Model, Name, Policy
 from ..numbers import Number, floor, magnitude, whole
 from ..progress import watched
-from .answering import ask, enclosed, searched
+from ..results.answers import Means, Result
+from ..results.risk_curve import RiskCurve
+from .answering import MOST_LEVELS, Levels, ask, enclosed, result_of, results_of, searched
 from .question import Question
-from .results import MOST_LEVELS, Levels, Means, Result, result_of, results_of
-from .risk_curve import RiskCurve
 
 RISKS = 100
 

@@ -7,9 +7,9 @@ from typing import Any
 from ..errors import InputError, show
 from ..formats.cells import blank
 from ..formats.table import Column
+from ..kinds import COLUMNS, KINDS
 from ..model import Chain, Model, arena_of
 from ..numbers import Number
-from .kinds import KINDS, NUMBERS
 from .question import Question
 
 QUESTION_COLUMNS = (
@@ -19,14 +19,14 @@ QUESTION_COLUMNS = (
     Column("horizon", required=False),
 )
 
-_SPELLINGS = {kind.casefold(): kind for kind in NUMBERS} | {"w": "wealth", "val": "value"}
+_SPELLINGS = {kind.casefold(): kind for kind in COLUMNS} | {"w": "wealth", "val": "value"}
 
 
 def kind_named(query: Any) -> str:
     kind = _SPELLINGS.get(str(query).strip().casefold())
     if kind is None:
         found = "empty" if blank(query) else show(str(query)[:60])
-        raise InputError(f"the query is {found}, but must be one of {', '.join(NUMBERS)}.")
+        raise InputError(f"the query is {found}, but must be one of {', '.join(COLUMNS)}.")
     return kind
 
 

@@ -1,14 +1,17 @@
 """Many questions about one chain, answered with few searches and few certificates."""
 
+from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from contextlib import suppress
 
 from ..budget import Budget, OutOfBudget
-from ..search.goals import Enough, Found, Goal
-from ..search.part import Part
-from ..search.table import search_table
-from ..search.ties import Ties
-from .answering import Answer, ask, enclosed, part_for, searched
+from ..fixed_points.ties import Ties
+from ..goals import Enough, Found, Goal
+from ..kinds import Searched
+from ..search.plan import search
+from ..search.problem import Part
+from ..search.rational.table import search_table
+from .answering import Answer, ask, enclosed, part_for, searched, with_tolerance
 from .question import Question
 
 
@@ -17,19 +20,14 @@ def ask_all(questions: Sequence[Question], enough: Sequence[Enough], part: Part,
 
     The search for a question may stop as soon as its entry of `enough` accepts the enclosure.
     """
-    questions = [question.with_tolerance(part) for question in questions]
+    questions = [with_tolerance(question, part) for question in questions]
     answers: dict[int, Answer] = {}
-    tables: dict[str, list[int]] = {}
-    sure, quantiles, averages, values, timed = (list[int]() for _ in range(5))
+    tables, companies, timed = defaultdict[str, list[int]](list), defaultdict[str, list[int]](list), list[int]()
     for i, question in enumerate(questions):
-        if not question.traits.encloses:
-            tables.setdefault(str(question.claim()), []).append(i)
-        elif question.horizon is not None:
-            timed.append(i)
-        elif question.traits.gives == "quantile":
-            (sure if question.prob == 1 else quantiles).append(i)
+        if not question.is_searched:
+            tables[str(question.claim())].append(i)
         else:
-            (averages if question.traits.gives == "average" else values).append(i)
+            (companies[question.company] if question.horizon is None else timed).append(i)
 
     def ask_once(indices: list[int]) -> None:
         with suppress(OutOfBudget):
@@ -44,25 +42,23 @@ def ask_all(questions: Sequence[Question], enough: Sequence[Enough], part: Part,
 
     for indices in tables.values():  # One table has the numbers of all states.
         ask_once(indices)
-    # Curves cannot prove W(s, 1), and a finite table cannot prove any other quantile.
-    table = quantiles and values and part.vectors and search_table(part.arena, part.vectors, goals(values), budget)
-    if table:
-        enter(values, table)
-    for indices in filter(None, (sure, averages, quantiles if table else quantiles + values)):
-        enter(indices, part.search(goals(indices), budget))
+    if "quantile" in companies and (values := companies.pop("probability", None)):
+        # Probabilities share the quantiles' curves, unless a table of their own makes them exact.
+        if table := part.vectors and search_table(part.arena, part.vectors, goals(values), budget):
+            enter(values, table)
+        else:
+            companies["quantile"] += values
+    for company in sorted(companies, key=lambda company: company != "sure"):  # That one costs nothing.
+        enter(companies[company], search(part, goals(companies[company]), budget))
     for i in timed:  # A horizon changes the model that is searched, so such a question shares nothing.
         ask_once([i])
     return answers
 
 
 def group_of(question: Question) -> Hashable | None:
-    """Questions of one group cost about as much to search together as one does alone. None is no group.
-
-    A probability may be exact by a table of its own, and so is W(s, 1).
-    """
-    gives = question.traits.gives
-    is_shared = gives == "average" or (gives == "quantile" and question.prob < 1)
-    return (id(question.chain), question.horizon, gives) if is_shared else None
+    """Questions of one group cost about as much to search together as one does alone. None is no group."""
+    is_shared = question.is_searched and question.company not in Searched.ALONE
+    return (id(question.chain), question.horizon, question.company) if is_shared else None
 
 
 def ask_together(questions: Sequence[Question], budget: Budget) -> Iterator[Answer]:
@@ -70,10 +66,10 @@ def ask_together(questions: Sequence[Question], budget: Budget) -> Iterator[Answ
 
     Yields nothing for conditional values-at-risk that may be exact, since only a search of their own finds that.
     """
-    if questions[0].traits.gives == "average":
+    if questions[0].company == "shortfall":
         part = part_for(questions, budget)
         if part.vectors is None or Ties(part.arena, part.vectors).roots:
             return
     asked, found = searched(questions, budget)
     for question, proved in zip(asked, found.proved, strict=True):
-        yield from enclosed([question], Found([proved], found.proof, "" if proved.met else found.obstacle))
+        yield from enclosed([question], found._replace(proved=[proved], obstacle="" if proved.met else found.obstacle))

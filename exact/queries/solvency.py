@@ -10,10 +10,10 @@ from ..fixed_points.certified import Bounds
 from ..model import Model, Name, Policy
 from ..numbers import Number
 from ..progress import watched
-from .answering import ask
+from ..results.answers import Decision, Result
+from ..results.value_curve import ValueCurve
+from .answering import Levels, ask, result_of, results_of
 from .question import Question
-from .results import Decision, Levels, Result, result_of, results_of
-from .value_curve import ValueCurve
 
 
 @watched
@@ -38,7 +38,7 @@ def bounds(
         same, and the last two add their solutions to the proof.
     horizon : int, optional
         Decide solvency after this many steps: wealth must then be at least 0, or, if the model has a floor, never have
-        been below that.
+        been below that. The actions are then those of the first step, and a `Strategy` of the certificate has all.
     policy : mapping or sequence, optional
         Answer for this stationary policy instead of the best strategy. It maps each state to an action, or to a
         mapping from actions to probabilities. States with one action may be left out. If the states are

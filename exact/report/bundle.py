@@ -15,10 +15,8 @@ from importlib.resources import files
 from itertools import count
 from pathlib import Path
 
-from gmpy2 import mpq
-
-from ..batch import Batch
-from ..certificate import Certificate, Json
+from ..batch.outcomes import Batch
+from ..certificate import Accepted, Certificate, accepted
 from ..errors import InputError, show
 from ..files import PathLike, write_file
 from ..formats.outcomes import HEADER
@@ -104,8 +102,8 @@ def _models(named: Named, names: Mapping[Certificate, str]) -> tuple[dict[str, s
     known: dict[tuple[str | None, str], tuple[str, str]] = {}
     about = {}
     for path, certificate in named.items():
-        if not certificate._is_game:
-            key = names.get(certificate), _table(certificate._data["model"])
+        if not (read := accepted(certificate)).is_game:
+            key = names.get(certificate), _table(read)
             if key not in known:
                 name, taken = key[0] or stem(path), {file.lower() for _, file in known.values()}
                 files = (f"models/{_file_name(name)[:100]}{f'-{k}' * (k > 1)}.csv" for k in count(1))
@@ -114,10 +112,9 @@ def _models(named: Named, names: Mapping[Certificate, str]) -> tuple[dict[str, s
     return {file: table for (_, table), (_, file) in known.items()}, about
 
 
-def _table(model: Json) -> str:
-    """From the JSON, since the checker allows names that a `Model` does not."""
-    rows = ([*row[:3], *map(mpq, row[3:5]), *(spell_factor(mpq(own)) for own in row[5:])] for row in model["outcomes"])
-    header = HEADER if model["interest"] is not None else (*HEADER, "interest")
+def _table(read: Accepted) -> str:
+    rows = ([*row[:5], *map(spell_factor, row[5:])] for row in read.rows())
+    header = HEADER if read.interest is not None else (*HEADER, "interest")
     return format_table(header, rows).encode(errors="backslashreplace").decode()
 
 

@@ -4,11 +4,13 @@ import textwrap
 from collections.abc import Mapping
 from importlib.metadata import version
 
+from proofs_check.__main__ import source_hash
+from proofs_check.errors import show
 from proofs_check.sizes import DEFAULTS, limit
 
 from ..batch.findings import Finding
+from ..certificate import accepted
 from ..display import text_table, unchecked
-from ..errors import show
 from ..numbers import as_decimals
 from .labels import Named
 from .sheet import NAMES, Sheet, heading_text
@@ -34,6 +36,9 @@ accepted, 1 if one is rejected, and 2 if one cannot be read.
 
 - The checker, and the mathematics behind its rules. Start reading at `proofs_check/__init__.py`. The rules are
   specified and proved sound in `docs/certificates.md`, with the symbols of `docs/mathematics.md`.
+- That this is the released checker. In `proofs_check/`, `LC_ALL=C sha256sum *.py | sha256sum` should give what
+  `proofs-check --version` prints in your own installation of {project} {version}:
+  `{source}`.
 - Python. If `gmpy2` is installed the checker uses it for speed; `python3 -S` runs without it.
 - That the `model` in each certificate is the one that the authors describe. It lists the rows (state, action, next
   state, probability, gain), or a game's states and moves. An outcome takes wealth x to interest * x + gain. A sixth
@@ -58,14 +63,15 @@ def readme(named: Named, models: Mapping[str, tuple[str, str]], sheet: Sheet | N
     """`models` has the name and the table of each certificate's model."""
     raised = [f"--limit {name}={limit(name)}" for name, size in DEFAULTS.items() if limit(name) > size]
     paths = list(named) if len(named) <= NAMED_UP_TO else ["certificates/*.json"]
-    claims = ""
+    claims, policies = "", {each.certificate: each.policy for each in sheet.named.values()} if sheet else {}
     for path, certificate in named.items():
-        claim = certificate.claim
-        words = claim.words.split("\n")
-        hashes = claim.verdict().split("\n")[len(words) :]
+        read = accepted(certificate)
+        words = read.words.split("\n")
+        hashes = read.verdict.split("\n")[len(words) :]
         if len(words) > WORDS_UP_TO:
             words[WORDS_UP_TO - 1 :] = [f"... and {len(words) - WORDS_UP_TO + 1} more lines, which the command prints."]
         model = [f"Model {show(models[path][0])}, listed in {models[path][1]}"] if path in models else []
+        model += [f"Policy {show(sheet.policies[file])}"] if sheet and (file := policies[certificate]) else []
         claims += f"\n### `{path}`\n\n" + _block([*model, *words, *hashes, *map(unchecked, certificate.notes)])
     command = " ".join(["python3 -B -m proofs_check", *raised, *paths])
     table = (
@@ -74,7 +80,13 @@ def readme(named: Named, models: Mapping[str, tuple[str, str]], sheet: Sheet | N
         else ""
     )
     return TEXT.format(
-        command=command, table=table, project=PROJECT, version=version(PROJECT), manifest=manifest, claims=claims
+        command=command,
+        table=table,
+        project=PROJECT,
+        version=version(PROJECT),
+        manifest=manifest,
+        claims=claims,
+        source=source_hash(),
     )
 
 
@@ -101,5 +113,5 @@ def _table(sheet: Sheet) -> str:
 def _cell(found: Finding | None) -> str:
     if found is None:
         return "-"
-    low, high = as_decimals(found.lower, found.upper)
+    low, high = as_decimals(found.claim.lower, found.claim.upper)
     return (low if low == high else f"[{low}, {high}]") + "*" * found.is_wide

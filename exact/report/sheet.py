@@ -1,4 +1,8 @@
-"""A batch as the table that an author wants: models and states down, levels across, each in the order of its rows."""
+"""A batch as the table that an author wants: models and states down, levels across, each in the order of its rows.
+
+Every cell is one answered row, and every answered row is one cell. What shares a line is decided by what the checker
+accepted. Names are given afterwards, and no two lines get the same.
+"""
 
 from __future__ import annotations
 
@@ -6,55 +10,53 @@ import math
 import os
 import re
 from collections import Counter, defaultdict
-from pathlib import PurePath
+from collections.abc import Hashable, Iterable
 from typing import NamedTuple
 
 from gmpy2 import mpq
 
-from ..batch import Batch
 from ..batch.findings import Finding, read_findings
+from ..batch.outcomes import Batch
 from ..files import PathLike
+from ..kinds import COLUMNS
+from ..model import Stopping
 from ..numbers import plain
+from .labels import numbered, short_names
 
-SYMBOLS = {"wealth": "W", "value": "Val", "var": "VaR", "cvar": "CVaR", "threshold": "Pr"}
-SETTINGS = "Debt factor", "Floor", "Horizon", "Policy", "First reward"
+SETTINGS = "Debt factor", *map(str.capitalize, Stopping._fields), "Policy", "First reward"
 NAMES = "Model", "State", "Policy"  # These columns hold a user's text. The others hold numbers or our own words.
 
 Heading = tuple[str, "mpq | None"]  # A query and its level.
+Cells = dict[Heading, Finding]
 
 
 class Line(NamedTuple):
     leads: list[str]
-    cells: dict[Heading, Finding]
+    cells: Cells
 
 
 class Sheet:
     """`titles` head the leading columns, and `headings` the others, each with its level as it should be printed.
 
-    `named` has every finding under a name of its own, `certificates` its certificate under that name, and `models`
-    the name of each model's file.
+    `named` has every finding under a name of its own, and `certificates` its certificate under that name. `models` and
+    `policies` have a short name for each file.
     """
 
     def __init__(self, source: PathLike | Batch) -> None:
         findings, self.notes = read_findings(source.results.parent if isinstance(source, Batch) else source)
-        self.models = _short_names([each.model for each in findings])
-        rates = {each.certificate.interest for each in findings} - {None}
-        by_discount = sum(len(plain(1 / mpq(rho))) for rho in rates) < sum(len(plain(rho)) for rho in rates)
+        self.models = short_names([each.model for each in findings])
+        self.policies = short_names([each.policy for each in findings if each.policy])
         self.headings: dict[Heading, str] = {}
-        groups: defaultdict[tuple[str, ...], list[Finding]] = defaultdict(list)
         for each in findings:
-            self.headings.setdefault((each.query, each.level), _level(each))
-            groups[each.model, each.state, *_settings(each, by_discount)].append(each)
+            self.headings.setdefault(_heading(each), _level(each))
+        rates = {each.read.interest for each in findings} - {None}
+        by_discount = sum(len(plain(1 / mpq(rho))) for rho in rates) < sum(len(plain(rho)) for rho in rates)
         titles = "Model", "State", "Discount" if by_discount else "Interest factor", *SETTINGS
-        shown = [k for k in range(len(titles)) if any(key[k] for key in groups)]
-        self.titles, self.lines = [titles[k] for k in shown], list[Line]()
-        for key, group in groups.items():
-            names = {each.name for each in group} - {""}
-            leads = names.pop() if len(names) == 1 else self.models[key[0]], *key[1:]
-            widest_first = sorted(group, key=lambda each: each.lower - each.upper)
-            self.lines.append(
-                Line([leads[k] for k in shown], {(each.query, each.level): each for each in widest_first})
-            )
+        lines = _lines(findings)
+        leads = self._leads(lines, by_discount)
+        shown = [k for k in range(len(titles)) if any(each[k] for each in leads)]
+        self.titles = [titles[k] for k in shown]
+        self.lines = [Line([each[k] for k in shown], cells) for each, cells in zip(leads, lines, strict=True)]
         self.named = self._names(findings)
         self.certificates = {name: each.certificate for name, each in self.named.items()}
 
@@ -69,19 +71,32 @@ class Sheet:
     def has_wide(self) -> bool:
         return any(each.is_wide for line in self.lines for each in line.cells.values())
 
+    def _leads(self, lines: list[Cells], by_discount: bool) -> list[list[str]]:
+        """A line is called by the one name that its rows have, or else by its files."""
+        files = [_joined(self.models[each.model] for each in cells.values()) for cells in lines]
+        given = [{each.name for each in cells.values()} - {""} for cells in lines]
+        names = [min(own) if len(own) == 1 else file for own, file in zip(given, files, strict=True)]
+        meanings = Counter(name for name, _ in set(zip(names, files, strict=True)))
+        firsts, rests = [], []
+        for name, file, cells in zip(names, files, lines, strict=True):
+            policy = _joined(self.policies[each.policy] for each in cells.values() if each.policy)
+            firsts.append(name if meanings[name] == 1 or name == file else f"{name} ({file})")
+            rests.append(_settings(next(iter(cells.values())), policy, by_discount))
+        return [[first, *rest] for first, rest in zip(numbered(firsts, rests), rests, strict=True)]
+
     def _names(self, findings: list[Finding]) -> dict[str, Finding]:
         """A name that one row has is enough. Otherwise the query and the level follow, and the state if needed."""
         uses, states = Counter(each.name for each in findings), defaultdict(set)
         for each in findings:
-            states[each.name or each.model].add(each.state)
+            states[each.name or each.model].add(each.claim.state)
         named: dict[str, Finding] = {}
         for each in findings:
-            state = [each.state] * (len(states[each.name or each.model]) > 1)
+            state = [each.claim.state] * (len(states[each.name or each.model]) > 1)
             level = _level(each).replace("-", "minus").removesuffix("%")
             parts = (
                 [each.name]
                 if each.name and uses[each.name] == 1
-                else [each.name or self.models[each.model], *state, each.query, level]
+                else [each.name or self.models[each.model], *state, each.claim.kind, level]
             )
             name = base = re.sub(r"[/\\]", "-", "-".join(filter(None, parts)))
             for count in range(2, len(findings) + 2):
@@ -92,33 +107,52 @@ class Sheet:
 
 
 def heading_text(heading: Heading, level: str) -> str:
-    symbol = SYMBOLS.get(heading[0], heading[0])
-    return f"Pr(return >= {level})" if heading[0] == "threshold" else f"{symbol} at {level}" if level else symbol
+    return COLUMNS[heading[0]].text % {"level": level}
+
+
+def _heading(finding: Finding) -> Heading:
+    return finding.claim.kind, finding.claim.level
+
+
+def _lines(findings: list[Finding]) -> list[Cells]:
+    """Findings share a line only if they are about the same model, policy, start and rules.
+
+    A question that is asked again, at another tolerance or of a copy of the file, gets a further line. Among such
+    lines a finding goes to one with its own names if it can.
+    """
+    groups: defaultdict[Hashable, list[Cells]] = defaultdict(list)
+    for each in findings:
+        read, claim = each.read, each.claim
+        group = groups[read.model_hash, read.policy_hash, read.stopping, claim.state, claim.discount_first]
+        if not (free := [cells for cells in group if _heading(each) not in cells]):
+            group += (free := [{}])
+        alike = (cells for cells in free if any(_source(other) == _source(each) for other in cells.values()))
+        next(alike, free[0])[_heading(each)] = each
+    return [cells for group in groups.values() for cells in group]
+
+
+def _source(finding: Finding) -> tuple[str, str, str]:
+    return finding.name, finding.model, finding.policy
+
+
+def _joined(names: Iterable[str]) -> str:
+    """Files with the same content."""
+    return " = ".join(dict.fromkeys(names))
 
 
 def _level(finding: Finding) -> str:
-    if (level := finding.level) is None:
+    if (level := finding.claim.level) is None:
         return ""
     return f"{plain(100 * level, math.inf)}%" if finding.at.endswith("%") else plain(level)
 
 
-def _settings(finding: Finding, by_discount: bool) -> list[str]:
-    certificate = finding.certificate
-    rho, terms = certificate.interest, (certificate._term("debt_interest"), certificate._term("floor"))
+def _settings(finding: Finding, policy: str, by_discount: bool) -> list[str]:
+    """The cells of its line from the state on."""
+    read = finding.read
     return [
-        "by outcome" if rho is None else plain(1 / rho if by_discount else rho),
-        *("" if term is None else plain(term) for term in terms),
-        str(certificate._horizon or ""),
-        finding.policy and _short_names([finding.policy])[finding.policy],
-        "discounted" * certificate._claim.get("discount_first", False),
+        finding.claim.state,
+        "by outcome" if read.interest is None else plain(1 / read.interest if by_discount else read.interest),
+        *("" if term is None else plain(mpq(term)) for term in (read.debt_interest, *read.stopping)),
+        policy,
+        "discounted" * finding.claim.discount_first,
     ]
-
-
-def _short_names(files: list[str]) -> dict[str, str]:
-    """Each file without its folder and its extension, unless another would then have the same name."""
-    short = {
-        file: re.sub(r"(?i)^example:|(\.[a-z]{2,5})?(\.[gx]z)?(?=#|\Z)", "", PurePath(file).name) or file
-        for file in files
-    }
-    uses = Counter(short.values())
-    return {file: name if uses[name] == 1 else file for file, name in short.items()}

@@ -20,16 +20,16 @@ from proofs_check.model import model_hash, read_model
 from ..budget import Budget
 from ..model import Arena
 from ..model.validation import no_collection
-from .draft import Draft
+from .drafts.draft import Draft
 
 SAMPLE_SECONDS, MOST_SAMPLES = 0.05, 32  # Sampling ends at the first of these.
 SAMPLE_SHARE = 0.1  # Of the time that is left. A cheaper check needs no new sample, and a dearer sample is not taken.
 OUTGROWN = 3  # Rates serve for proofs up to so many times the size of the one that was sampled.
-SAMPLE_ROWS = 500
+SAMPLE_ROWS = 500  # Of the model, to time its reading. They take a few milliseconds.
 CAUTION = 1.25  # A sample fits the processor's cache, and the whole may not.
 TERM = 25  # Setting up one curve in a sum costs as much as this many breakpoints.
 DOUBLING_BITS = 400  # Numbers of this length double the cost of a breakpoint.
-GOLDEN = (5**0.5 - 1) / 2
+GOLDEN = (5**0.5 - 1) / 2  # Its multiples spread evenly over [0, 1), however few are taken.
 
 
 class Size(NamedTuple):

@@ -9,7 +9,7 @@ LIBRARIES := zarith zip sha
 THEORY := Numbers Arena Runs Chances Martingales Bounds Tables Returns Tail Payoffs
 CHECKER := Results Trie Sweep Curve Sums Reading Models Coverage Equations Evidence ByTable ByCurves Shortfall Certificate
 PROOFS := Statement $(THEORY:%=theory/%) $(CHECKER:%=checker/%) Soundness Examples
-GLUE := bytes_in.ml parse.ml words.ml main.ml
+GLUE := bytes_in.ml parse.ml decimals.ml words.ml main.ml
 COQC := coqc -q -noglob -R . Solvency
 
 .PHONY: program coqchk tools packages

@@ -191,6 +191,10 @@ def changed(data, path, content):
     return data
 
 
-def without_decimals(words):
-    """A verdict with its fractions alone."""
-    return re.sub(r" \((within \[[^]]*\]|[-0-9.]+)\)", "", words)
+def in_fractions(words):
+    """A verdict with each answer as the fraction that it stands for. One that was cut off for good stays as it is."""
+    words = re.sub(r"in \[[^]]*\]: ", "", words)
+    words = re.sub(
+        r"\[[^]]*\] \(rounded outward from (\[[^]]*\])\)|\S+\.\.\.\S* = ", lambda found: found[1] or "", words
+    )
+    return re.sub(r"-?[0-9]+\.[0-9]++(?!\.\.)", lambda found: str(Fraction(found[0])), words)

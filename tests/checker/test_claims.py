@@ -11,7 +11,7 @@ import pytest
 import proofs_check
 from proofs_check.curve import Curve
 from proofs_check.model import model_hash
-from proofs_check.rationals import Rational, enclosure, rational
+from proofs_check.rationals import Rational
 from tests.checker.building import (
     AROUND,
     CHAIN,
@@ -48,6 +48,7 @@ from tests.checker.building import (
     curves,
     cvar,
     game,
+    in_fractions,
     jump,
     kink,
     mean,
@@ -66,7 +67,6 @@ from tests.checker.building import (
     var,
     vectors,
     wealth,
-    without_decimals,
 )  # fmt: skip
 from tests.checker.forgeries import BRIDGE, ENDED, FORK, OVERDRAFT, PLAYED, PROGRAMS, RESTING, TWO_STEPS
 from tests.checker.truth import refuted
@@ -166,7 +166,8 @@ TRUE = {
             mean(2, "stay", horizon=2),
             {"layers": {"1:s": {"mean": 1, "action": "stay"}, "end": {"mean": 0, "action": "stay"}}},
         ),
-        "With interest factor 1:\nThe best expected return from state s over 2 steps is 2; action stay attains it.",
+        "With interest factor 1:\nThe best expected return from state s over 2 steps is 2;"
+        " a strategy that starts with action stay attains it.",
     ),
     "a mean of one discounted step": (
         certificate(
@@ -175,7 +176,7 @@ TRUE = {
             {"layers": {"end": {"mean": 0, "action": "stay"}}},
         ),
         f"{TWO}The best expected return from state s over 1 steps (the first reward discounted too) is 1/2;"
-        " action stay attains it.",
+        " a strategy that starts with action stay attains it.",
     ),
     "conditional values-at-risk": (
         certificate(
@@ -391,7 +392,7 @@ TRUE = {
         certificate(
             RISKY, over(2, bounds(s="3/4 6 6 hold")), {"layers": ENDED["layers"] | vectors(**{"1:s": "1/2 2 2 hold"})}
         ),
-        f"{EACH}{HAS('s', '3/4', 6, 6, 'hold')}{AFTER(2)}",
+        f"{EACH}State s has L = 3/4, W1 = 6 and U = 6; a strategy that starts with action hold attains W1.{AFTER(2)}",
     ),
     "a loss on the market": (
         certificate(
@@ -458,7 +459,8 @@ TRUE = {
             mean(3, "stay", horizon=2),
             {"layers": {"1:s": {"mean": 1, "action": "stay"}, "end": {"mean": 0, "action": "stay"}}},
         ),
-        "With interest factor 1/2:\nThe best expected return from state s over 2 steps is 3; action stay attains it.",
+        "With interest factor 1/2:\nThe best expected return from state s over 2 steps is 3;"
+        " a strategy that starts with action stay attains it.",
     ),
     "a cvar whose first reward counts double": (
         certificate(
@@ -478,31 +480,7 @@ FREE = "notes", "claims", "outcomes", "table"  # Lists of any length.
 def test_it_is_accepted_and_put_into_words(name):
     data, words = TRUE[name]
     claim = proofs_check.check(data)
-    assert (claim, without_decimals(claim.words)) == (data["claim"], words)
-    for exact, shown in re.findall(r"(\[[^]]*\]|\S+) (\((?:within \[[^]]*\]|[-0-9.]+)\))", claim.words):
-        ends, decimals = ([Fraction(each) for each in re.findall(r"[-0-9./]+", text)] for text in (exact, shown))
-        assert ends[0] - 1 < decimals[0] <= ends[0] and ends[-1] <= decimals[-1] < ends[-1] + 1
-
-
-@pytest.mark.parametrize(
-    ("lower", "upper", "words"),
-    [
-        ("0", "0", "0"),
-        ("-3", "400", "[-3, 400]"),
-        ("-21/2", "-21/2", "-21/2 (-10.5)"),
-        ("-40/3", "-40/3", "-40/3 (within [-13.333334, -13.333333])"),
-        ("1/30000", "1/30000", "1/30000 (within [0.00003333333, 0.00003333334])"),
-        ("1/3", "4/3", "[1/3, 4/3] (within [0.33, 1.34])"),
-        ("1/3", "9997/7500", "[1/3, 9997/7500] (within [0.333, 1.333])"),
-        ("1/3", "301/3", "[1/3, 301/3] (within [0, 101])"),
-        ("1/3", "599/6", "[1/3, 599/6] (within [0.3, 99.9])"),
-        ("-1/2", "1000", "[-1/2, 1000] (within [-1, 1000])"),
-        ("1/3", "10", "[1/3, 10] (within [0.33, 10])"),
-        ("1/3", "302/3", "[1/3, 302/3] (within [0, 101])"),
-    ],
-)
-def test_decimals_show_three_digits_of_the_width_or_seven_of_a_number(lower, upper, words):
-    assert enclosure(rational(lower, "an end"), rational(upper, "an end")) == words
+    assert (claim, in_fractions(claim.words)) == (data["claim"], words)
 
 
 @each_true

@@ -1,10 +1,12 @@
 """proofs-check: its verdicts, its exit codes, and files as they are really saved."""
 
 import gzip
+import hashlib
 import io
 import json
 import os
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -71,14 +73,30 @@ def test_a_limit_is_an_option(capsys):
 
 
 @pytest.mark.parametrize(
-    "options", ["good --limit pieces", "good --limit pieces=0", "good --limit size=1", "good --limit pieces=1=1", ""]
+    "options",
+    [
+        "good --limit pieces",
+        "good --limit pieces=0",
+        "good --limit size=1",
+        "good --limit pieces=1=1",
+        "",
+        "good --version",
+    ],
 )
 def test_wrong_options(options, capsys):
     with pytest.raises(SystemExit, match="2"):
         command.main(options.split())
     message = capsys.readouterr().err
-    assert "usage: proofs-check [-h] [--limit NAME=N] CERT" in message
-    assert not options or "NAME one of digits, nesting, bytes" in message
+    assert "usage: proofs-check [-h] [--limit NAME=N] [--version] [CERT ...]" in message
+    assert ("NAME one of digits, nesting, bytes" if "limit" in options else "one or more CERT, or else") in message
+
+
+def test_the_version_has_the_hash_that_sha256sum_gives_of_the_source(capsys):
+    files = sorted(Path(proofs_check.__file__).parent.glob("*.py"), key=lambda file: file.name)
+    listing = "".join(f"{hashlib.sha256(file.read_bytes()).hexdigest()}  {file.name}\n" for file in files)
+    assert command.main(["--version"]) == 0
+    digest = hashlib.sha256(listing.encode()).hexdigest()
+    assert capsys.readouterr().out == f"Formats: exact-solvency/1, exact-solvency/2\nSource SHA-256: {digest}\n"
 
 
 @pytest.mark.parametrize(("fault", "code"), [(KeyboardInterrupt, 130), (MemoryError, 2)])

@@ -63,8 +63,11 @@ def paths(node, prefix):
 
 
 def test_the_claims_in_words():
-    assert "State a has value 0 + 10 * sqrt(1/2); player 1 attains it by moving to b." in check(GAME).words
-    assert "State b has value 5/2 (2.5); player 2 attains it by moving to a." in check(MEAN).words
+    assert (
+        "State a has value in [7.0710678118, 7.071067812]: 0 + 10 * sqrt(1/2); player 1 attains it by moving to b."
+        in check(GAME).words
+    )
+    assert "State b has value 2.5; player 2 attains it by moving to a." in check(MEAN).words
     assert "linear programs" in check(COIN).words
     assert "discounted game" in check(COIN).words
 

@@ -124,7 +124,8 @@ def test_long_fractions_are_spelled_without_gmpy2(text):
 def test_a_rational_of_10000_digits():
     gain = f"{'4' * 10_000}/1{'0' * 9_998}3"
     twice = gain.replace("4", "8")
-    assert twice in check(certificate(model(f"s a s 1 {gain}"), mean(twice, "a"))).words
+    claim = check(certificate(model(f"s a s 1 {gain}"), mean(twice, "a")))
+    assert claim["states"]["s"]["mean"] == twice and " 8.8888888888... (in full in the certificate);" in claim.words
 
 
 @pytest.mark.parametrize("changes", [{"size": 1}, {"digits": 0}, {"digits": True}, {"digits": "9"}])

@@ -6,7 +6,7 @@ import pytest
 import exact
 from exact.cli import main
 from exact.report.plots import canvas
-from exact.search.rounds import Rounds
+from exact.search.engine import Search
 from tests.models import running
 
 
@@ -26,7 +26,7 @@ def folder(tmp_path, monkeypatch):
 )
 def test_a_curve_is_drawn_again_to_the_byte_with_no_search(of, options, monkeypatch):
     assert main(["curve", "example:running", "--of", of, *options, "--out", "a.svg", "--certificate", "c.json"]) == 0
-    monkeypatch.delattr(Rounds, "__init__")
+    monkeypatch.delattr(Search, "__init__")
     named = [] if of in ("value", "cvar") else ["--of", of]
     assert main(["draw", "c.json", *named, *options, "--out", "b.svg"]) == 0
     assert main(["draw", "c.json", *named, "--out", "plain.svg"]) == 0

@@ -43,7 +43,7 @@ def test_an_irrational_value_is_exact_and_enclosed(capsys):
     assert row["value"] == ["9", "10"]
     assert (mpq(row["lower"]) - 9) ** 2 < 90 < (mpq(row["upper"]) - 9) ** 2
     assert main(["game", "loop.json"]) == 0
-    assert "9 + 10 * sqrt(0.9)  in [18.48683" in capsys.readouterr().out
+    assert "in [18.48683, 18.48684]: 9 + 10 * sqrt(0.9)" in capsys.readouterr().out
 
 
 def test_the_discount_option_overrides_the_file(capsys):

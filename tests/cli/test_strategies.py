@@ -59,7 +59,9 @@ def test_a_false_certificate_is_not_played(command, saved, tmp_path, capsys):
     ("arguments", "message"),
     [
         (["strategy", "missing.json"], "missing.json"),
-        (["strategy", "bounds.json"], "bounds.json: A bounds certificate has no strategy"),
+        (["strategy", "sure.json"], "sure.json: A sure certificate has no strategy"),
+        (["simulate", "bounds.json"], "A bounds certificate has no strategy that depends on wealth"),
+        (["strategy", "bounds.json", "--out", "s.png"], "A bounds certificate has no strategy that depends on wealth"),
         (["strategy", "c.json", "--csv", "--json"], "not both"),
         (["strategy", "c.json", "--out", "s.txt"], ".csv"),
         (["simulate", "c.json", "--out", "s.csv"], ".png"),
@@ -68,5 +70,6 @@ def test_a_false_certificate_is_not_played(command, saved, tmp_path, capsys):
 )
 def test_bad_input(arguments, message, saved, capsys):
     exact.bounds(running()).certificate.save("bounds.json")
+    exact.sure(running(), "s0", 0).certificate.save("sure.json")
     assert main(arguments) == 2
     assert message in capsys.readouterr().err

@@ -143,7 +143,7 @@ def test_a_bundle_stands_alone_and_matches_the_table_by_eye(batch):
         [sys.executable, "-S", *command], cwd="artifact", capture_output=True, text=True, check=True
     )
     cells = [numbers(cell) for row in body(to_latex("results")) for cell in row[3:]]
-    assert list(map(numbers, re.findall(r"within (\[.*\])", verdicts.stdout))) == cells
+    assert list(map(numbers, re.findall(r"lies in (\[.*?\])", verdicts.stdout))) == cells
     assert list(map(numbers, re.findall(r"\[[-0-9., ]+\]", readme.split("## What you trust")[0]))) == cells
     write_bundle(batch("example:running,L,s0", "example:running,U,s1"), "artifact")
     assert {file.name for file in Path("artifact").glob("[cm]*/*")} == {"running.csv", "running-s0-L.json"}

@@ -7,10 +7,10 @@ from gmpy2 import mpq
 
 import exact
 from exact.certificate import certify
+from exact.goals import AreaGoal, Proved, ValueGoal, WealthGoal
 from exact.model import arena_of
-from exact.search.goals import AreaGoal, Proved, ValueGoal, WealthGoal
-from exact.search.part import Part
-from exact.search.tail import search_with_horizon
+from exact.search import plan
+from exact.search.problem import Part
 from tests.models import coin
 
 TOL = mpq(1, 1000)
@@ -18,7 +18,7 @@ UNIFORM = coin(2)  # Val(s, x) = (x + 1) / 2 on [-1, 1].
 
 
 def search(goals, budget=None):
-    return Part.of(arena_of(UNIFORM), ["s"], exact.Budget()).search(goals, budget or exact.Budget())
+    return plan.search(Part.of(arena_of(UNIFORM), ["s"], exact.Budget()), goals, budget or exact.Budget())
 
 
 def test_one_proof_encloses_each_goal_and_the_checker_agrees():
@@ -71,7 +71,7 @@ def test_shortening_rounds_outward_and_never_costs_the_goal(scale):
 def test_a_horizon_is_searched_in_layers_or_by_its_tail(horizon, by_tail):
     """The 2**n sums of n tosses are evenly spaced, and five eighths of them are at least -1/4 + 2**-n."""
     goal, budget = WealthGoal(state="s", prob=mpq(5, 8), tol=TOL), exact.Budget()
-    found = search_with_horizon(arena_of(UNIFORM), Part.of(arena_of(UNIFORM), ["s"], budget), [goal], horizon, budget)
+    found = plan.search(Part.of(arena_of(UNIFORM), ["s"], budget), [goal], budget, horizon)
     (proved,) = found.proved
     assert ("tail" in found.proof) == by_tail
     assert proved.lower <= mpq(1, 4) - mpq(1, 2**horizon) <= proved.upper <= proved.lower + TOL

@@ -8,8 +8,8 @@ import pytest
 from gmpy2 import mpq
 
 import exact
-from exact.search.coarse import CoarseChain
-from exact.search.leap import Leap
+from exact.search.floats.coarse import CoarseChain
+from exact.search.floats.leap import Leap
 from tests.models import SHARED, coin, needs_shared
 
 TABLE = SHARED / "reference-more.csv"

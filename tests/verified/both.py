@@ -18,11 +18,9 @@ def run(*arguments, **options):
 
 
 def lines(words):
-    """A verdict, but for the order of its rows, any decimals beside fractions, its quotes, and two turns of phrase."""
-    words = re.sub(r" \((-?[0-9.]+|within \[-?[0-9.]+, -?[0-9.]+\])\)", "", words)
-    words = words.replace(", the strategy attains", ", a strategy attains")
-    words = re.sub(r"\[(\S+), \1\]", r"\1", words)
-    words = re.sub(r"(?:lies in|is exactly|is) (\S+; action .* attains) (?:the lower end|it)", r"is \1 it", words)
+    """A verdict, but for the order of its rows, how names are quoted and escaped, and two turns of phrase."""
+    words = words.replace(", the strategy attains", ", a strategy attains").replace(r"\u0020", r"\x20")
+    words = re.sub(r"(attains) the lower end", r"\1 it", words)
     return sorted(words.replace("'", '"').splitlines())
 
 

@@ -2,6 +2,7 @@
 
 import random
 import zipfile
+from fractions import Fraction
 
 import pytest
 
@@ -11,6 +12,7 @@ from tests.checker import test_random_models as random_models
 from tests.checker.building import GONE, ROOT, STORED, at, changed, paths
 from tests.checker.forgeries import FORGERIES
 from tests.checker.test_claims import TRUE
+from tests.checker.test_words import POSE, verdict_on
 from tests.test_properties import SOUND, damaged
 from tests.verified.both import agreed, is_outside, python_verdict, saved
 
@@ -105,3 +107,17 @@ def test_searched_curves_of_random_models(seed, tmp_path):
     made = [query(model, "s", "3/5", "1/10", horizon=horizon).certificate.data for query in queries]
     assert agreed(saved(made, tmp_path)) == {"ACCEPTED": len(made)}
     agreed(saved([each for data in made for each in walk(data, 20, rng)], tmp_path))
+
+
+@pytest.mark.parametrize("of", ["value", "wealth", "var"])
+@pytest.mark.parametrize("horizon", [None, 4])
+def test_the_rows_of_a_curve_are_covered(of, horizon, tmp_path):
+    curve = exact.curve(exact.load("example:market"), "flat", "0.5", horizon=horizon)
+    assert agreed(saved([curve.table_certificate(of).to_json()], tmp_path)) == {"ACCEPTED": 1}
+
+
+def test_both_say_numbers_and_posing_names_alike(tmp_path):
+    gains = [Fraction(a, b) * Fraction(10) ** k for a, b in ((1, 3), (-5, 8), (3**90, 7**50)) for k in range(-45, 45)]
+    means = [exact.mean(exact.Model([("s", "a", "s", 1, gain)], 2)).certificate.to_json() for gain in gains]
+    names = [verdict_on(POSE), verdict_on(POSE.replace(" ", "\uffa0")), verdict_on("(0, 1, 2, 3)")]
+    assert agreed(saved(means + names, tmp_path)) == {"ACCEPTED": len(means + names)}

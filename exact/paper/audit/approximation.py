@@ -8,6 +8,7 @@ from gmpy2 import mpq
 
 from proofs_check import Rejected
 
+from ...certificate import accepted
 from ...fixed_points.bounds import solve_bounds
 from ...model import Model, arena_of
 from ...numbers import decimal, plain
@@ -173,7 +174,7 @@ def main_theorem() -> Iterator[Finding]:
             yield False, f"In model {sample.seed} at x = {x}, v is rejected: {error}."
             return
         where = f"In model {sample.seed} at x = {x}, v = {found.value}"
-        proved = mpq(found.certificate.claim["slack"])
+        proved = accepted(found.certificate).sole().slack
         reached = _follow(sample, found.unfolding, x + slack, mpq(0))
         yield proved == slack and reached >= found.value, f"{where}, and the strategy attains {reached}."
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import sympy
 from gmpy2 import mpq
 
-from ...certificate import Json
-from ...queries.kinds import quantity
-from ...queries.results import Result
+from ...certificate import Json, accepted
+from ...kinds import quantity
+from ...results.answers import Result
 
 Finding = tuple[bool, str]  # Whether it holds, and what was computed.
 Compute = Callable[[], Finding]
@@ -105,7 +105,8 @@ def exactly(result: Result) -> mpq:
 
 
 def certified(result: Result, printed: str) -> Finding:
-    return equal(f"The certified {quantity(result.certificate.claim)}", exactly(result), printed)
+    read = accepted(result.certificate)
+    return equal(f"The certified {quantity(read.sole(), read.stopping.horizon)}", exactly(result), printed)
 
 
 def identity(what: str, left: sympy.Expr, right: sympy.Expr) -> Finding:

@@ -10,17 +10,16 @@ import re
 from collections.abc import Mapping
 from typing import cast
 
-from proofs_check import Claim
-
-from ...batch import Batch
-from ...certificate import Certificate
+from ...batch.outcomes import Batch
+from ...certificate import Accepted, Certificate, accepted
 from ...errors import InputError, enforce
 from ...files import PathLike
 from ...numbers import sketch
-from ..labels import Named, labels, stem
+from ..labels import Named, labels, stem, stems
 from ..sheet import Sheet
-from .claims import Enclosed, Statement
+from .claims import Row, Statement
 from .sheet import sheet_table
+from .tables import Table, on_pages
 from .text import UNICODE, text
 
 __all__ = ["to_latex"]
@@ -48,7 +47,8 @@ def to_latex(
     prefix : str
         The letters with which every macro's name begins.
     standalone : bool
-        Make a whole document that shows the table, and for named certificates every sentence.
+        Make a whole document on A4 paper that shows the table, and for named certificates every sentence. Columns that
+        do not fit go on in a further table.
 
     Returns
     -------
@@ -66,13 +66,14 @@ def to_latex(
     if digits is not None and (type(digits) is not int or digits < 0):
         raise InputError(f"The number of digits must be a whole number from 0 on, but is {sketch(digits)}.")
     enforce("digits", digits or 0, "The number of digits")
-    only: dict[str, tuple[str, str]] = {}
-    if sheet := Sheet.of(certificates):
-        only = {name: (each.query, each.state) for name, each in sheet.named.items()}
+    sheet = Sheet.of(certificates)
+    only = {name: each.claim for name, each in sheet.named.items()} if sheet else {}
     named = sheet.certificates if sheet else cast(Named, certificates)
     macros = {name: rf"\{prefix}{label}" for name, label in labels(named, _letters).items()}
     unicode_macro = rf"\{prefix}Unicode"
-    statements = {name: Statement(each, digits, unicode_macro, only.get(name)) for name, each in named.items()}
+    statements = {
+        name: Statement(accepted(each), digits, unicode_macro, only.get(name)) for name, each in named.items()
+    }
 
     lines = [
         "% Claims of exact-solvency certificates that the checker accepted. Ends are rounded outward.",
@@ -83,20 +84,19 @@ def to_latex(
     for name, certificate in named.items():
         lines += ["", f"% The certificate {json.dumps(stem(name))}"]
         lines += [f"% Note, not checked: {json.dumps(note[:2000])}" for note in certificate.notes]
-        lines += _macros(macros[name], statements[name], certificate.claim)
-    columns, head, body = sheet_table(sheet, digits, unicode_macro) if sheet else _table(statements, unicode_macro)
-    table = [rf"\begin{{tabular}}{{{columns}}}", *head, rf"\{prefix}Rows", r"\bottomrule", r"\end{tabular}"]
-    parts = {"Rows": body, "Table": table}
+        lines += _macros(macros[name], statements[name], accepted(certificate))
+    table = sheet_table(sheet, digits, unicode_macro) if sheet else _table(statements, unicode_macro)
+    whole = [
+        rf"\begin{{tabular}}{{{table.columns}}}",
+        *table.top(),
+        rf"\{prefix}Rows",
+        r"\bottomrule",
+        r"\end{tabular}",
+    ]
+    parts = {"Rows": table.body(), "Table": whole}
     lines += ["", *(_define(rf"\{prefix}{part}", "\n".join(["%", *content])) for part, content in parts.items())]
     if standalone:
-        paper = (
-            f",paperwidth={8 + 4 * len(sheet.headings) + 2 * len(sheet.titles)}cm" if sheet and len(columns) > 6 else ""
-        )
-        packages = rf"\usepackage[margin=2cm{paper}]{{geometry}}", r"\usepackage{booktabs,longtable}"
-        lines = [r"\documentclass{article}", *packages, *lines, "", r"\begin{document}", r"\sloppy"]
-        lines += [] if sheet else [rf"\noindent{macro}Sentence\par\medskip" for macro in macros.values()]
-        lines += [rf"\begin{{longtable}}{{{columns}}}", *head, r"\endhead", rf"\{prefix}Rows", r"\bottomrule"]
-        lines += [r"\end{longtable}", r"\end{document}"]
+        lines = _document(lines, [] if sheet else [f"{macro}Sentence" for macro in macros.values()], table)
     return "\n".join(lines) + "\n"
 
 
@@ -114,9 +114,9 @@ def _define(macro: str, body: str) -> str:
     return rf"\newcommand{{{macro}}}{{{body}}}"
 
 
-def _macros(macro: str, statement: Statement, claim: Claim) -> list[str]:
+def _macros(macro: str, statement: Statement, read: Accepted) -> list[str]:
     lines = [_define(f"{macro}Sentence", statement.sentence)]
-    hashes = {"Hash": claim.model_hash, "PolicyHash": claim.policy_hash}
+    hashes = {"Hash": read.model_hash, "PolicyHash": read.policy_hash}
     lines += [_define(macro + part, rf"\texttt{{{digest}}}") for part, digest in hashes.items() if digest]
     lines += [_define(macro + term, rf"\ensuremath{{{number}}}") for term, number in statement.terms.items()]
     if statement.rows[0].key is None:
@@ -132,17 +132,24 @@ def _macros(macro: str, statement: Statement, claim: Claim) -> list[str]:
     return lines
 
 
-def _numbers(row: Enclosed) -> dict[str, str]:
+def _numbers(row: Row) -> dict[str, str]:
     return {part: rf"\ensuremath{{{n}}}" for part, n in zip(_NUMBERS, (row.lower, row.upper, row.value), strict=True)}
 
 
-def _table(statements: Mapping[str, Statement], unicode_macro: str) -> tuple[str, list[str], list[str]]:
-    """The columns, the head and the body. A certificate's name and interest stand in its first row."""
-    head = [r"\toprule", r"Certificate & $\rho$ & Quantity & Lower & Upper \\", r"\midrule"]
-    body = []
+def _table(statements: Mapping[str, Statement], unicode_macro: str) -> Table:
+    """A certificate's name and interest stand in its first row."""
+    rows, shown = [], stems(statements)
     for name, statement in statements.items():
-        lead = f"{text(stem(name), unicode_macro)} & {statement.rate}"
+        lead = [text(shown[name], unicode_macro), statement.rate]
         for row in statement.rows:
-            body.append(rf"{lead} & ${row.quantity}$ & ${row.lower}$ & ${row.upper}$ \\")
-            lead = " &"
-    return "lrlrr", head, body
+            rows.append([*lead, f"${row.quantity}$", f"${row.lower}$", f"${row.upper}$"])
+            lead = ["", ""]
+    return Table("lrlrr", ["Certificate", r"$\rho$", "Quantity", "Lower", "Upper"], rows, leads=5)
+
+
+def _document(preamble: list[str], sentences: list[str], table: Table) -> list[str]:
+    is_sideways, pages = on_pages(table)
+    geometry = rf"\usepackage[a4paper,margin=2cm{',landscape' * is_sideways}]{{geometry}}"
+    top = [r"\documentclass{article}", geometry, r"\usepackage{array,booktabs,longtable}", *preamble, ""]
+    said = [rf"\noindent{sentence}\par\medskip" for sentence in sentences]
+    return [*top, r"\begin{document}", r"\raggedright", *said, *pages, r"\end{document}"]

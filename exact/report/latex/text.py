@@ -5,10 +5,16 @@ import unicodedata
 
 from gmpy2 import mpq
 
+from proofs_check.errors import is_visible
+
 from ...numbers import as_decimals, padded, plain
 
 SHORT = 24  # Up to this many characters, an exact answer reads better than its rounded ends.
-_LINE = 60  # TeX reads lines of bounded length, so long names and numbers are cut into parts of this size.
+_PART = 60  # Long names and numbers are cut into parts that fit a line of print. TeX reads only bounded lines, too.
+_BREAK = "\\allowbreak{}%\n"
+
+_SIGN = r"""\\[A-Za-z]+(?:\{[^{}]*\})*|\\[^A-Za-z](?:\{.\})?|-\{\}|\[U\+[0-9A-F]+\]|[^{}]"""  # One that `text` has set.
+_NAME = re.compile(rf"\\texttt\{{((?:{_SIGN})*+)\}}")
 
 # What every font encoding of LaTeX can set in typewriter type.
 _ACCENTS = {"\u0300": "`", "\u0301": "'", "\u0302": "^", "\u0303": "~", "\u0304": "=", "\u0306": "u", "\u0308": '"'}
@@ -27,9 +33,12 @@ def text(name: str, unicode_macro: str) -> str:
     """
     if not name:
         return r"\textit{(no name)}"
-    characters = [_character(c, unicode_macro) for c in unicodedata.normalize("NFC", name)]
-    parts = ("".join(characters[i : i + _LINE]) for i in range(0, len(characters), _LINE))
-    return r"\texttt{" + "\\allowbreak{}%\n".join(parts) + "}"
+    parts, length = [""], 0
+    for character in unicodedata.normalize("NFC", name):
+        if (length := length + _printed(piece := _character(character, unicode_macro))) > _PART:
+            parts, length = [*parts, ""], _printed(piece)
+        parts[-1] += piece
+    return _BREAK.join(rf"\texttt{{{part}}}" for part in parts)
 
 
 def _character(character: str, unicode_macro: str) -> str:
@@ -37,7 +46,7 @@ def _character(character: str, unicode_macro: str) -> str:
         return character
     if character == " ":
         return "\\ "
-    if not character.isprintable():
+    if not is_visible(character):
         return f"[U+{ord(character):04X}]"
     if character == "-":
         return "-{}"
@@ -49,6 +58,35 @@ def _character(character: str, unicode_macro: str) -> str:
     if len(parts) == 2 and parts[0].isascii() and parts[0].isalpha() and parts[1] in _ACCENTS:
         return rf"\{_ACCENTS[parts[1]]}{{{parts[0]}}}"
     return f"{unicode_macro}{{{ord(character):04X}}}{{{character}}}"
+
+
+def _printed(sign: str) -> int:
+    """The most characters that it takes. One that the font lacks appears as its code."""
+    return len("[U+10FFFF]") if not sign.isascii() else len(sign) if sign.startswith("[U+") else 1
+
+
+def printed_length(latex: str) -> float:
+    r"""About how wide a cell is, in characters of typewriter type, and rather more than less.
+
+    >>> printed_length(text("5% é", r"\U")), printed_length(r"$[-1.5,\,2]$")
+    (4.0, 8.7)
+    """
+    names = sum(_printed(sign) for name in _NAME.findall(latex) for sign in re.findall(_SIGN, name))
+    rest = re.sub(r"\\(mathrm|textit|textstyle|allowbreak)|\\,|%\n|[${}_^]", "", _NAME.sub("", latex))
+    symbols = re.sub(r"\\[A-Za-z]+", "MM", rest)  # A relation or an operator, with the space around it.
+    return names + len(symbols) + 0.7 * len(re.findall(r"[A-Z%+<=m-]", symbols))  # These are wider than a digit.
+
+
+def loosened(latex: str) -> str:
+    r"""A cell that TeX may break after any character of a name, after a comma, and inside a long run of digits.
+
+    >>> print(loosened(r"\texttt{a-{}} $12$").replace(_BREAK, "|"))
+    \texttt{a}|\texttt{-{}} $12$
+    """
+    parts = _NAME.split(latex)
+    parts[::2] = [re.sub(r"[0-9]{5}(?=[0-9]{5})|(?<!\\),", lambda run: run[0] + _BREAK, each) for each in parts[::2]]
+    parts[1::2] = [_BREAK.join(rf"\texttt{{{sign}}}" for sign in re.findall(_SIGN, name)) for name in parts[1::2]]
+    return "".join(parts)
 
 
 def exactly(number: mpq) -> str:
@@ -69,4 +107,4 @@ def ends(lower: mpq, upper: mpq, digits: int | None) -> tuple[str, str]:
 
 
 def _wrap(numeral: str) -> str:
-    return "\\allowbreak%\n".join(numeral[i : i + _LINE] for i in range(0, len(numeral), _LINE))
+    return "\\allowbreak%\n".join(numeral[i : i + _PART] for i in range(0, len(numeral), _PART))

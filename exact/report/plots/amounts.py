@@ -4,8 +4,10 @@ from typing import NamedTuple
 
 from gmpy2 import mpq
 
-from ...queries.kinds import KINDS, return_factor
-from ...queries.strategy import Strategy
+from ...certificate import accepted
+from ...certificate.claims import Enclosures
+from ...kinds import KINDS, scale_of
+from ...results.strategy import Strategy, claim_of
 from .canvas import near
 
 
@@ -19,11 +21,10 @@ class Amounts(NamedTuple):
 
     @classmethod
     def of(cls, strategy: Strategy) -> "Amounts":
-        claim = strategy._claim
-        claim = claim.get("claims", [claim])[0]
-        if not KINDS[claim["kind"]].of_return:
-            return cls(mpq(1), "wealth", "L", "W1")
-        scale = -return_factor(strategy.model.interest, claim.get("discount_first", False))
+        read = accepted(strategy.certificate)
+        claim = claim_of(strategy) or read.claim_as(Enclosures, "wealth").members[0]
+        if (scale := scale_of(KINDS[claim.kind], read.interest, claim.discount_first)) > 0:
+            return cls(scale, "wealth", "L", "W1")
         return cls(scale, "return still to be earned", "best possible", "best sure")
 
     @property

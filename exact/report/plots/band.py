@@ -10,11 +10,12 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from gmpy2 import mpq
 
+from ...certificate.curves import Point
 from ...fixed_points.bounds import Vectors
+from ...fixed_points.certified import proved_bounds
+from ...fixed_points.ties import Ties
 from ...model import arena_of
-from ...queries import bounds
-from ...queries.value_curve import Point, ValueCurve
-from ...search.ties import Ties
+from ...results.value_curve import ValueCurve
 from . import canvas, window
 from .canvas import BLUE, PALE
 from .jumps import Riser, broken, jumps
@@ -59,10 +60,11 @@ def draw_band(curve: ValueCurve, ax: Axes | None, view: View, marks: bool, color
     ax = canvas.axes(ax)
     is_shared = ax.has_data()
     part = curve.strategy.model.reachable_from(curve.state)
-    known = bounds(part, horizon=curve.strategy.horizon)
-    named = {"L": known.L[curve.state], "W1": known.W1[curve.state]}
+    known = proved_bounds(part, curve.strategy.horizon)
+    own = known.row(curve.state, 0)
+    named = {"L": own.L, "W1": own.W1}
     whole = min(curve.upper[0][0], named["L"]), max(curve.lower[-1][0], named["W1"])
-    named |= {"U": known.U[curve.state]} if view.wealth_across else {}
+    named |= {"U": own.U} if view.wealth_across else {}
     named |= {"floor": part.floor} if part.floor is not None else {}
     wealths, risks = _ranges(curve, view, whole, named.get("U") if marks else None)
     _frame(ax, view, wealths, risks, widen=is_shared and not (view.wealths or view.risks))
@@ -75,7 +77,9 @@ def draw_band(curve: ValueCurve, ax: Axes | None, view: View, marks: bool, color
         for corners, side in ((curve.lower, -1), (curve.upper, 1))
     )
     # With no jump at the floor or at any state's W1, Val has none at all, however steep it is.
-    may_jump = curve.strategy.horizon or Ties(arena_of(part), Vectors(known.L, known.W1, known.U, known.action)).roots
+    may_jump = (
+        curve.strategy.horizon or Ties(arena_of(part), Vectors.of({s: known.row(s, 0) for s in part.states})).roots
+    )
     gaps = _gaps(lower, upper, view, wealths, risks) if may_jump or not view.wealth_across else []
     entries = _paint(ax, view, lower, upper, gaps, color)
 

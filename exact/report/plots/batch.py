@@ -9,27 +9,22 @@ from typing import TYPE_CHECKING, Any
 
 from gmpy2 import mpq
 
+from ... import kinds
 from ...errors import InputError
 from ...files import PathLike
 from ...numbers import sketch
+from ..labels import numbered
 from . import canvas, window
 from .canvas import BLUE, DARK, GREEN, LITERAL, ORANGE, PINK, RED, label
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from ...batch import Batch
     from ...batch.findings import Finding
+    from ...batch.outcomes import Batch
     from ..sheet import Sheet
 
-# For each query that has a level, the names of the two axes.
-AXES = {
-    "wealth": ("probability of solvency", "least wealth"),
-    "value": ("wealth", "probability of solvency"),
-    "var": ("risk", "value-at-risk"),
-    "cvar": ("risk", "conditional value-at-risk"),
-    "threshold": ("threshold", "probability of reaching it"),
-}
+AXES = {query: column.axes for query, column in kinds.COLUMNS.items() if column.axes}
 COLORS, MARKERS = (BLUE, RED, GREEN, DARK, PINK, ORANGE), "os^Dv"
 MOST_PANELS, MOST_SERIES = 24, 10
 COLUMNS = 3
@@ -70,9 +65,18 @@ def batch(source: Batch | PathLike) -> Axes:
     return first
 
 
+def _shortened(sheet: Sheet) -> list[list[str]]:
+    """Each line's leading cells as labels. Those that differ only in what a label leaves out are numbered."""
+    labels = []
+    for column in zip(*(line.leads for line in sheet.lines), strict=True):
+        texts = list(dict.fromkeys(filter(None, column)))
+        labels.append(dict(zip(texts, numbered(list(map(label, texts))), strict=True)))
+    return [[known.get(cell, "") for known, cell in zip(labels, line.leads, strict=True)] for line in sheet.lines]
+
+
 def _panels(sheet: Sheet) -> dict[tuple[str, str], Panel]:
     panels: dict[tuple[str, str], Panel] = {}
-    for (model, *settings), cells in sheet.lines:
+    for (model, *settings), (_, cells) in zip(_shortened(sheet), sheet.lines, strict=True):
         for (query, level), finding in cells.items():
             if level is not None and query in AXES:
                 panels.setdefault((model, query), {}).setdefault(tuple(settings), []).append((level, finding))
@@ -96,29 +100,32 @@ def _draw(ax: Axes, model: str, query: str, panel: Panel, titles: list[str]) -> 
 
     def named(settings: tuple[str, ...], is_shared: bool) -> list[str]:
         columns = zip(titles, settings, shared, strict=True)
-        return [f"{title.lower()} {label(text)}" for title, text, same in columns if text and same == is_shared]
+        return [f"{title.lower()} {text}" for title, text, same in columns if text and same == is_shared]
 
     entries: list[tuple[Any, str]] = []
     for (settings, answers), color, marker in zip(panel.items(), cycle(COLORS), cycle(MARKERS), strict=False):
         levels, findings = zip(*sorted(answers, key=lambda answer: answer[0]), strict=True)
         across = list(map(canvas.near, levels))
-        lows, highs = [canvas.rounded(f.lower, -1) for f in findings], [canvas.rounded(f.upper, 1) for f in findings]
+        lows, highs = (
+            [canvas.rounded(f.claim.lower, -1) for f in findings],
+            [canvas.rounded(f.claim.upper, 1) for f in findings],
+        )
         ax.vlines(across, lows, highs, color=color, linewidth=1.6)
         middles = [(low + high) / 2 for low, high in zip(lows, highs, strict=True)]
         line = ax.plot(across, middles, ":", color=color, linewidth=0.9, marker=marker, markersize=4)[0]
         entries.append((line, ", ".join(named(settings, False)) or "no setting"))
     levels_shown = sorted({level for answers in panel.values() for level, _ in answers})
-    if query in ("wealth", "var", "cvar"):
-        if query != "wealth" and 0 < WIDE_RISKS * levels_shown[0] <= levels_shown[-1]:
-            ax.set_xscale("log")
+    if AXES[query].of_risks and 0 < WIDE_RISKS * levels_shown[0] <= levels_shown[-1]:
+        ax.set_xscale("log")
+    if (level := kinds.KINDS[query].level) and level.unit == "probability":
         ax.xaxis.set_major_formatter(FuncFormatter(window.percent))
     if len(levels_shown) <= 3:  # More might collide.
         ax.xaxis.set_major_locator(FixedLocator(list(map(canvas.near, levels_shown))))
     words = named(next(iter(panel)), True)
-    lines = [label(model), *(", ".join(words[k : k + 2]) for k in range(0, len(words), 2))]
+    lines = [model, *(", ".join(words[k : k + 2]) for k in range(0, len(words), 2))]
     ax.set_title("\n".join(lines), fontsize="small", **LITERAL)
-    ax.set_xlabel(AXES[query][0], fontsize="small")
-    ax.set_ylabel(AXES[query][1], fontsize="small")
+    ax.set_xlabel(AXES[query].across, fontsize="small")
+    ax.set_ylabel(AXES[query].up, fontsize="small")
     ax.tick_params(labelsize="small")
     ax.grid(color=canvas.GREY)
     ax.set_axisbelow(True)

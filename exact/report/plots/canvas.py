@@ -12,7 +12,9 @@ from typing import TYPE_CHECKING, Any
 
 from gmpy2 import mpq
 
-from ...certificate import Certificate
+from proofs_check.errors import is_visible
+
+from ...certificate import Certificate, accepted
 from ...errors import InputError, missing_extra, show
 from ...files import PathLike, write_file
 from ...numbers import to_float
@@ -87,7 +89,7 @@ def save(ax: Axes, path: PathLike) -> None:
 
 def label(name: str, most: int = 24) -> str:
     """A name on one line, cut to a length that leaves room for the picture."""
-    text = "".join(c if c.isprintable() else repr(c)[1:-1] for c in name)
+    text = "".join(c if is_visible(c) else ascii(c)[1:-1] for c in name)
     return text if len(text) <= most else f"{text[: most // 2]}…{text[len(text) - (most - 1) // 2 :]}"
 
 
@@ -98,14 +100,14 @@ def name_height(ax: Axes, words: str, symbol: str) -> None:
 
 def best(certificate: Certificate, word: str = "best") -> str:
     """The word with which a label begins, unless a policy leaves nothing to choose."""
-    return "" if "policy" in certificate._claim else f"{word} "
+    return f"{word} " if accepted(certificate).policy is None else ""
 
 
 def setting(ax: Axes, certificate: Certificate, of_returns: bool) -> None:
     """A title that says what a floor or a horizon changes."""
-    horizon = certificate._horizon
+    horizon = accepted(certificate).stopping.horizon
     returns = [f"The return sums the first {horizon} rewards."] if horizon else []
-    for line in returns if of_returns else certificate._solvent():
+    for line in returns if of_returns else accepted(certificate).solvency():
         ax.set_title(line, fontsize="small")
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from ...errors import expect
 from ...numbers import Number
-from ...queries.value_curve import ValueCurve
+from ...results.value_curve import ValueCurve, return_scale
 from . import canvas
 from .band import View, draw_band
 from .canvas import label
@@ -129,7 +129,7 @@ def var(
     matplotlib.axes.Axes
     """
     expect(curve, ValueCurve, "exact.curve")
-    view = View("var", curve._scale(discount_first), risks=read_risks(between, log_tail), log_tail=log_tail)
+    view = View("var", return_scale(curve, discount_first), risks=read_risks(between, log_tail), log_tail=log_tail)
     ax = draw_band(curve, ax, view, marks, color)
     ax.set_xlabel("risk α")
     canvas.name_height(ax, f"{canvas.best(curve.certificate)}value-at-risk", f"VaR({label(curve.state)}, α)")

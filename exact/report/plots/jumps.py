@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from gmpy2 import mpq
 
-from ...queries.value_curve import Point
+from ...certificate.curves import Point
 
 LEAST_JUMP = mpq(1, 50)  # Of the picture's height.
 STEEP = 300  # A riser would climb the whole picture in this share of its width.

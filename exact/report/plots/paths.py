@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 from gmpy2 import mpq
 
 from ...errors import expect
-from ...fixed_points.certified import Bounds
+from ...fixed_points.certified import proved_bounds
+from ...model import Model
 from ...numbers import whole
-from ...queries import bounds
-from ...queries.simulation import Simulation
+from ...results.simulation import Simulation
 from . import canvas, window
 from .amounts import Amounts
 from .canvas import BLUE, DARK, LITERAL, RED, label
@@ -41,7 +41,7 @@ def paths(simulation: Simulation, ax: Axes | None = None, *, runs: int = 30) -> 
     shown = simulation.paths[: whole(runs, "The number of runs", least=1)]
     ax, amounts, horizon = canvas.axes(ax), Amounts.of(simulation.strategy), simulation.strategy.horizon
     model = simulation.strategy.model
-    posts = {} if horizon else _posts(bounds(model.reachable_from(simulation.state)), amounts)
+    posts = {} if horizon else _posts(model.reachable_from(simulation.state), amounts)
     entries: list[tuple[Any, str]] = []
     seen = [simulation.wealth]
     for end, color, style, marker in (("won", BLUE, "-", "^"), ("lost", RED, "--", "x"), ("open", DARK, ":", "o")):
@@ -70,12 +70,14 @@ def paths(simulation: Simulation, ax: Axes | None = None, *, runs: int = 30) -> 
     return ax
 
 
-def _posts(known: Bounds, amounts: Amounts) -> dict[str, mpq]:
+def _posts(part: Model, amounts: Amounts) -> dict[str, mpq]:
     """The wealths below and above which a run is decided in every state."""
     words = ("highest", "lowest") if amounts.are_returns else ("lowest", "highest")
-    sides = zip((amounts.L, amounts.W1), (known.L, known.W1), (min, max), words, strict=True)
+    known = proved_bounds(part)
+    lost, sure, *_ = map(set, zip(*(known.row(state, 0) for state in part.states), strict=True))
+    sides = zip((amounts.L, amounts.W1), (lost, sure), (min, max), words, strict=True)
     return {
-        name if len(set(vector.values())) == 1 else f"{word} {name.removeprefix('best ')}": pick(vector.values())
+        name if len(vector) == 1 else f"{word} {name.removeprefix('best ')}": pick(vector)
         for name, vector, pick, word in sides
     }
 

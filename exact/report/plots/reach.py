@@ -2,14 +2,15 @@
 
 import random
 from bisect import bisect_left
+from typing import cast
 
 from ...budget import Budget
+from ...certificate.curves import Graph
 from ...model import arena_of
 from ...numbers import ceil, finite_float
-from ...queries.playing import Player
-from ...queries.simulation import TAIL_HORIZONS
-from ...queries.strategy import Strategy
-from ...search.polyline import Hull
+from ...results.playing import Player
+from ...results.simulation import TAIL_HORIZONS
+from ...results.strategy import Strategy, proof_of
 from .window import UNSEEN, Range
 
 RARE = 100  # A wealth is hardly reached if fewer than one run in so many gets that far.
@@ -22,14 +23,15 @@ Often = dict[str, tuple[float, float]]
 
 def in_doubt(strategy: Strategy, state: str, step: int) -> Range:
     """The wealths between which the proved probability rises from nearly 0 to nearly 1."""
-    key, shift = strategy._locate(state, step)
-    curve = strategy._curve(key)
-    if strategy._of_shortfall:  # Its slope is the probability of falling short.
-        hull = Hull.attained(curve)
-        first, last = (hull.least_need(risk)[1] for risk in (1 - UNSEEN, UNSEEN))
+    proof = proof_of(strategy)
+    curve, shift = proof.lower(state, step), proof.shift(step)
+    if proof.of_shortfall:  # Its slope is the probability of falling short.
+        first, last = (cast(Graph, curve).peak_at(risk) for risk in (1 - UNSEEN, UNSEEN))
     else:
-        low, high = (bisect_left(curve.starts, p, key=curve.at) for p in (UNSEEN, 1 - UNSEEN))
-        first, last = curve.starts[max(low - 1, 0)], curve.starts[min(high, len(curve.starts) - 1)]
+        low, high = (
+            bisect_left(range(curve.size), p, key=lambda i: curve.at(curve.start(i))) for p in (UNSEEN, 1 - UNSEEN)
+        )
+        first, last = curve.start(max(low - 1, 0)), curve.start(min(high, curve.size - 1))
     return first + shift, last + shift
 
 
@@ -39,8 +41,8 @@ def reached(strategy: Strategy, step: int) -> Often | None:
     It is an estimate, from a fixed seed. Under a horizon only that step counts. None if runs last too long to tell.
     """
     state, wealth = strategy.start
-    player, least = Player(strategy, state, random.Random(0), Budget()), min(arena_of(strategy.model).factors)
-    most = step if strategy.horizon else min(MOST_STEPS, ceil(TAIL_HORIZONS * least / (least - 1)))
+    player = Player(strategy, state, random.Random(0), Budget())
+    most = step if strategy.horizon else min(MOST_STEPS, ceil(TAIL_HORIZONS * arena_of(strategy.model).patience))
     extremes: dict[str, list[tuple[float, float]]] = {}
     runs = steps = unfinished = 0
     while runs < LEAST_RUNS or (runs < MOST_RUNS and steps < ENOUGH_STEPS):

@@ -9,14 +9,19 @@ from gmpy2 import mpq
 
 from ...errors import expect
 from ...numbers import Number
-from ...queries.risk_curve import RiskCurve
+from ...results.risk_curve import RiskCurve
+from ...results.strategy import proof_of
 from . import canvas, window
 from .canvas import BLUE, PALE, label
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-STAIRS = 2000
+LEAST_STAIRS, MOST_STAIRS = (
+    300,
+    2000,
+)  # Fewer would show, and more are finer than print.
+READS = 4 * 10**6  # Of pieces. Each stair reads all of both curves, so longer curves get fewer stairs.
 
 
 def cvar(
@@ -53,8 +58,9 @@ def cvar(
     ax = canvas.axes(ax)
     if log_tail:
         window.logarithmic(ax, True, (first, last))
-    ratio = float(last / first)
-    risks = [*(min(last, first * mpq(ratio ** (k / STAIRS))) for k in range(STAIRS)), last]
+    ratio, pieces = float(last / first), proof_of(curve.strategy).lower(curve.state).size
+    stairs = max(LEAST_STAIRS, min(MOST_STAIRS, READS // pieces))
+    risks = [*(min(last, first * mpq(ratio ** (k / stairs))) for k in range(stairs)), last]
     lows, highs = zip(*map(curve.cvar, risks), strict=True)
     # It rises with the risk, so from one risk to the next the lower end of the first and the upper of the second hold.
     across = list(map(canvas.near, risks))

@@ -4,18 +4,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
 from itertools import groupby
 from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 from gmpy2 import mpq
 
 from ...errors import InputError, in_python
+from ...fixed_points.certified import proved_bounds
 from ...model import Name, as_name
 from ...numbers import Number
-from ...queries import bounds
-from ...queries.simulation import as_strategy
-from ...queries.strategy import Rule, Strategy
+from ...results.strategy import Rule, Strategy, as_strategy, proof_of, start_of, step_of
 from . import canvas, reach, window
 from .amounts import Amounts
 from .canvas import BLUE, DARK, GREEN, GREY, LITERAL, ORANGE, PINK, RED, SKY, YELLOW, label
@@ -72,17 +70,15 @@ def strategy(
     matplotlib.axes.Axes
     """
     strategy, asked = as_strategy(strategy), window.read_between(between)
-    step, amounts = strategy._step(step), Amounts.of(strategy)
+    step, amounts = step_of(strategy, step), Amounts.of(strategy)
     bars = _bars(strategy, states, step)
     ax = canvas.axes(ax, height=1.7 + max(0.6, len(bars) * (0.4 if len(bars) < 8 else 0.2)))
-    start = None
-    with suppress(InputError):  # A curve has none.
-        start = strategy.start
+    start, proof = start_of(strategy), proof_of(strategy)
     is_first = not (strategy.horizon and step)
     star = start if start and is_first and start[0] in bars else None
     # With a horizon, W1 of the endless game says nothing.
-    sure = {} if strategy.horizon else bounds(strategy.model.reachable_from(*bars)).W1
-    sure = {state: sure[state] for state in bars if sure}
+    known = None if strategy.horizon else proved_bounds(strategy.model.reachable_from(*bars))
+    sure = {state: known.row(state, 0).W1 for state in bars} if known else {}
     # At the first step of a horizon a run is at the start and nowhere else, so all would fade.
     often = reach.reached(strategy, step) if fade and start and not (strategy.horizon and is_first) else None
     if asked:
@@ -91,7 +87,7 @@ def strategy(
         left, right = _range(strategy, list(bars), step, list(sure.values()), [star[1]] if star else [], often)
 
     areas: list[Area] = []
-    hopes = [left if strategy._of_shortfall else min(max(strategy._span(s, step)[0], left), right) for s in bars]
+    hopes = [left if proof.of_shortfall else min(max(proof.span(s, step)[0], left), right) for s in bars]
     for row, ((state, rules), hope) in enumerate(zip(bars.items(), hopes, strict=True)):
         for begin, end, is_faded in _stretches((hope, right), often, state, (right - left) / 200):
             areas += _areas(rules, row, (begin, end), is_faded, amounts)
@@ -139,7 +135,7 @@ def _range(
     strategy: Strategy, states: list[str], step: int, sure: list[mpq], starts: list[mpq], often: Often | None
 ) -> Range:
     """The wealths in view. A state in which nothing is in doubt has no say, unless all are like that."""
-    whole = [*sure, *starts, *(end for state in states for end in strategy._span(state, step))]
+    whole = [*sure, *starts, *(end for state in states for end in proof_of(strategy).span(state, step))]
     doubts = [reach.in_doubt(strategy, state, step) for state in states]
     busy = [end for ends in doubts if ends[0] < ends[1] for end in ends] or whole
     if visited := [mpq(end) for state in states for end in (often or {}).get(state, ())]:

@@ -88,6 +88,8 @@ class Steps:
                     start = self._poorer(call("+", claim["wealth"], claim["slack"]))
                     attained = self.proof.at_least(state, start, claim["upper"])
                     self.script.rule("with the slack, the strategy attains the upper end", attained)
+            case kind:
+                malformed(f"no rule derives a claim of the kind {quote(kind)}")
 
     def _wealth(self, state: str, prob: Term, lower: Term, upper: Term) -> None:
         rule, proof = self.script.rule, self.proof

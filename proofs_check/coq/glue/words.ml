@@ -5,6 +5,7 @@ open Printf
 
 let exact (q : C.q) = Q.make q.qnum q.qden
 let spell q = Q.to_string (exact q)
+let answer q = Decimals.exactly (exact q)
 
 (* A JSON string in ASCII, spelled as for the hash. *)
 let quote s =
@@ -25,10 +26,15 @@ let quote s =
   add 0;
   "\"" ^ Buffer.contents text ^ "\""
 
-(* Anything but a plain word is quoted, so that it cannot pose as part of a verdict. *)
+(* Anything but a plain word is quoted. In a name of more than three words each blank is marked, so it is never a sentence. *)
 let show s =
   let plain = function 'a' .. 'z' | 'A' .. 'Z' | '0' .. '9' | '_' | '.' | '/' | '+' | '-' -> true | _ -> false in
-  if s <> "" && String.for_all plain s then s else try quote s with Bytes_in.Unreadable _ -> sprintf "%S" s
+  if s <> "" && String.for_all plain s then s
+  else
+    let quoted = try quote s with Bytes_in.Unreadable _ -> sprintf "%S" s in
+    let words = String.split_on_char ' ' quoted in
+    let is_prose = List.length (List.filter (fun word -> not (String.ends_with ~suffix:"," word)) words) > 3 in
+    if is_prose then String.concat "\\u0020" words else quoted
 
 let map f items = List.rev (List.rev_map f items)
 let brackets items = "[" ^ String.concat "," items ^ "]"
@@ -57,8 +63,11 @@ let policy_hash (m : C.model) policy =
 
 let claim horizon (c : C.claim) =
   let equal lower upper = Q.equal (exact lower) (exact upper) in
-  let between lower upper = sprintf "lies in [%s, %s]" (spell lower) (spell upper) in
-  let within lower upper = if equal lower upper then "is exactly " ^ spell lower else between lower upper in
+  let between lower upper = "lies in " ^ Decimals.enclosure (exact lower) (exact upper) in
+  let within lower upper = if equal lower upper then "is exactly " ^ answer lower else between lower upper in
+  (* With a horizon the plan names only the first step's action. *)
+  let attains action what =
+    sprintf "%saction %s attains %s" (if horizon = None then "" else "a strategy that starts with ") (show action) what in
   let return s first =
     sprintf "the return from state %s (%s rewards, the first %s)" (show s)
       (match horizon with Some n -> "the first " ^ n | None -> "all")
@@ -72,7 +81,7 @@ let claim horizon (c : C.claim) =
       sprintf "The best probability of solvency from state %s with wealth %s %s.%s" (show s) (spell wealth)
         (within lower upper)
         (match slack with
-        | Some more -> sprintf " With %s more, a strategy attains %s." (spell more) (spell upper)
+        | Some more -> sprintf " With %s more, a strategy attains %s." (spell more) (answer upper)
         | None -> "")
   | VaR (s, first, risk, lower, upper) ->
       sprintf "The best value-at-risk at risk %s of %s %s." (spell risk) (return s first) (within lower upper)
@@ -83,14 +92,14 @@ let claim horizon (c : C.claim) =
       sprintf "The best probability that %s is at least %s %s." (return s first) (spell threshold) (within lower upper)
   | Mean (s, first, lower, upper, plan) ->
       let said, attained =
-        if equal lower upper then ("is " ^ spell lower, "it") else (between lower upper, "the lower end") in
-      sprintf "The best expected return from state %s%s%s %s; action %s attains %s." (show s)
+        if equal lower upper then ("is " ^ answer lower, "it") else (between lower upper, "the lower end") in
+      sprintf "The best expected return from state %s%s%s %s; %s." (show s)
         (match horizon with Some n -> sprintf " over %s steps" n | None -> "")
         (if first then " (the first reward discounted too)" else "")
-        said (show (plan s)) attained
+        said (attains (plan s) attained)
   | Bounds (s, l, w1, u, plan) ->
-      sprintf "State %s has L = %s, W1 = %s and U = %s; action %s attains W1." (show s) (spell l) (spell w1) (spell u)
-        (show (plan s))
+      sprintf "State %s has L = %s, W1 = %s and U = %s; %s." (show s) (answer l) (answer w1) (answer u)
+        (attains (plan s) "W1")
 
 let solvency floor horizon =
   match (floor, horizon) with

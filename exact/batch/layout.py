@@ -1,0 +1,25 @@
+"""The names in a batch's folder, as docs/batch.md specifies them. Both its writer and its reader use these."""
+
+from pathlib import Path
+
+from proofs_check import Rejected
+from proofs_check.reading import mapping, read
+
+from ..errors import InputError, show
+
+FORMAT = "exact-solvency-batch/1"
+ADDED = ("lower", "upper", "certificate", "status", "message")
+DECIMALS = ("lower_decimal", "upper_decimal")
+INITIAL = "initial_state"  # A certificate about all states does not know which of them a row with no state asked for.
+
+
+def check_format(marker: Path) -> None:
+    try:
+        found = mapping(read(marker), "it").get("format")
+    except Rejected as error:
+        raise InputError(f"{show(str(marker))} was not written by a batch: {error}. Name another folder.") from None
+    if found != FORMAT:
+        raise InputError(
+            f"{show(str(marker))} has the format {show(found)[:60]}, and this version knows only {FORMAT}."
+            " Name another folder."
+        )

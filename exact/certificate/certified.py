@@ -1,0 +1,18 @@
+"""What all results share."""
+
+from ..display import unchecked
+from .checked import Certificate, accepted
+
+
+class Certified:
+    """An answer. Its attributes are the user's to change, so whatever it prints is read from its `certificate`."""
+
+    def __init__(self, certificate: Certificate) -> None:
+        self.certificate, self.notes, self._read = certificate, certificate.notes, accepted(certificate)
+
+    def _remarks(self) -> list[str]:
+        """The lines that stand below the answer in a notebook."""
+        read = self._read
+        rate = "" if read.is_game else f" for {read.rates()}"
+        policy = "" if read.policy_hash is None else ", under the given policy"
+        return [f"Certified{rate}{policy}.", *read.solvency(), *map(unchecked, self.certificate.notes)]

@@ -1,0 +1,102 @@
+"""What a search is asked to enclose, and what it hands back. Goals speak of wealth alone, never of returns."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from gmpy2 import mpq
+
+from .certificate import Json
+from .numbers import ceil, floor, magnitude
+
+Enough = Callable[[mpq, mpq], bool]
+"""Whether the caller would settle for an enclosure, even one that is wider than the tolerance."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Goal:
+    state: str
+    tol: mpq
+    enough: Enough | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class WealthGoal(Goal):
+    """W(state, prob)."""
+
+    prob: mpq
+
+
+@dataclass(frozen=True, kw_only=True)
+class ValueGoal(Goal):
+    """Val(state, wealth). With a slack, the goal is met once the strategy attains the upper end with that much more."""
+
+    wealth: mpq
+    slack: mpq | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class ShortfallGoal(Goal):
+    """The least x - D(state, x) / risk over all wealths x. That is the mean need of the worst share `risk` of runs."""
+
+    risk: mpq
+
+
+class AreaGoal(Goal):
+    """All of Val(state, .). Its enclosure runs from 0 to the area between the curves."""
+
+
+class Proved(NamedTuple):
+    """The enclosure that a proof gives a goal.
+
+    For Val, `attained` is the lower curve at wealth + slack. For a shortfall it is the wealth that attains `upper`.
+    """
+
+    goal: Goal
+    lower: mpq
+    upper: mpq
+    attained: mpq = mpq(0)
+
+    @property
+    def width(self) -> mpq:
+        return self.upper - self.lower
+
+    @property
+    def met(self) -> bool:
+        goal = self.goal
+        if isinstance(goal, ValueGoal) and goal.slack is not None:
+            return self.attained >= self.upper
+        return self.width <= goal.tol or (goal.enough is not None and goal.enough(self.lower, self.upper))
+
+    def shortened(self, scale: mpq | int = 1) -> Proved:
+        """Round outward until `scale` times each end has a few digits beyond the width, unless that costs the goal."""
+        if not self.width:
+            return self
+        unit = mpq(10) ** (magnitude(scale * self.width) - 3)
+        lower, upper = (
+            end if (scale * end).denominator * unit <= 1 else rounding(scale * end / unit) * unit / scale
+            for end, rounding in ((self.lower, floor), (self.upper, ceil))
+        )
+        short = self._replace(lower=lower, upper=upper)
+        return self if self.met and not short.met else short
+
+
+class Found(NamedTuple):
+    """One proof, and what it gives each goal. If one is not met, `obstacle` says why.
+
+    A method that has more to tell the user than the obstacle puts that in `advice`. Under a time limit, `price` is
+    about how many seconds the check will take. `engine` names the one of `search.plan` that gave the proof.
+    """
+
+    proved: list[Proved]
+    proof: Json
+    obstacle: str = ""
+    advice: str = ""
+    price: float = 0.0
+    engine: str = ""
+
+    @property
+    def notes(self) -> list[str]:
+        return [self.advice or f"Wider than asked: {self.obstacle}."] if self.advice or self.obstacle else []

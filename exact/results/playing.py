@@ -1,0 +1,125 @@
+"""Single runs of a strategy, with exact wealth. The model's own bounds say when one is won or lost."""
+
+from __future__ import annotations
+
+import math
+import random
+from bisect import bisect_right
+from functools import cache
+from itertools import accumulate, groupby
+from typing import Literal, NamedTuple
+
+from gmpy2 import mpq
+
+from ..budget import Budget
+from ..certificate import accepted
+from ..certificate.claims import BoundsRow
+from ..fixed_points.certified import proved_bounds
+from ..model import Model, Outcome, arena_of
+from .strategy import Rule, Strategy, proof_of
+
+End = Literal["won", "lost", "open"]
+
+
+class Path(NamedTuple):
+    """One run. ``actions[k]`` was taken in ``states[k]`` with ``wealths[k]``, so there is one action fewer."""
+
+    states: list[str]
+    wealths: list[mpq]
+    actions: list[str]
+    end: End
+
+
+class _Lottery(NamedTuple):
+    """Outcome i is drawn when a uniform integer below ``edges[-1]`` is below ``edges[i]`` and no earlier edge."""
+
+    edges: list[int]
+    outcomes: list[tuple[str, Outcome]]  # Each with its action.
+
+    @classmethod
+    def of(cls, model: Model, rules: list[Rule]) -> _Lottery:
+        drawn = [(rule, outcome) for rule in rules for outcome in arena_of(model).actions[rule.state][rule.action]]
+        chances = [rule.probability * outcome.probability for rule, outcome in drawn]
+        scale = math.lcm(*(int(chance.denominator) for chance in chances))
+        edges = list(accumulate(int(chance * scale) for chance in chances))
+        return cls(edges, [(rule.action, outcome) for rule, outcome in drawn])
+
+
+class Player:
+    """Plays from the strategy's table, the same one that a user gets."""
+
+    def __init__(self, strategy: Strategy, state: str, dice: random.Random, budget: Budget) -> None:
+        self.strategy, self.dice, self.budget = strategy, dice, budget
+        self.part = strategy.model.reachable_from(state)
+        gains = [row[4] for row in self.part.rows()]
+        self.gains = min(gains), max(gains)
+        self.proof, self.bounds, self.layers, self.safe = proof_of(strategy), None, None, dict[str, mpq]()
+        if not self.proof.has_layers:
+            known = proved_bounds(self.part, budget=budget)
+            self.bounds = {state: known.row(state, 0) for state in self.part.states}
+            self.safe = self._safe(self.bounds)
+        elif not self.part.is_plain:  # In a plain model, `_posts` has a closed form.
+            self.layers = proved_bounds(self.part, strategy.horizon, budget)
+        self.debt = 0.0, 0.0  # The least and the most that the last run leaves unpaid, as a wealth at its start.
+        self.choices, self.posts = cache(self._choices), cache(self._posts)
+
+    def play(self, state: str, wealth: mpq, most: int, record: bool) -> Path | None:
+        """One run, or None if time ran out during it."""
+        states, wealths, actions = [state], [wealth], list[str]()
+        timed, draw = self.strategy.horizon is not None, self.dice.randrange
+        for step in range(most + 1):
+            if step % 64 == 0 and self.budget.spent():
+                return None
+            lost_below, won_from = self.posts(state, step * timed)
+            is_over = wealth >= won_from or step == most or step == self.strategy.horizon
+            if self.proof.of_shortfall and is_over:
+                least, worst = (
+                    float(max(0, need - wealth) / self.part.interest**step) for need in (lost_below, won_from)
+                )
+                self.debt = min(least, worst), worst
+            if not lost_below <= wealth < won_from and (is_over or not self.proof.of_shortfall):
+                return Path(states, wealths, actions, "lost" if wealth < lost_below else "won")
+            if step < most:
+                starts, lotteries = self.choices(state, step * timed)
+                edges, outcomes = lotteries[bisect_right(starts, wealth)]
+                action, move = outcomes[bisect_right(edges, draw(edges[-1]))]
+                state, wealth = move.target, move.after(wealth)
+                if record:
+                    states.append(state)
+                    wealths.append(wealth)
+                    actions.append(action)
+        return Path(states, wealths, actions, "open")
+
+    def _choices(self, state: str, step: int) -> tuple[list[mpq], list[_Lottery]]:
+        ranges = [list(rules) for _, rules in groupby(self.strategy.table(state, step), lambda rule: rule.start)]
+        model = self.strategy.certificate.model
+        return [rules[0].start for rules in ranges[1:]], [_Lottery.of(model, rules) for rules in ranges]
+
+    def _posts(self, state: str, step: int) -> tuple[mpq, mpq]:
+        """The wealth below which the run is surely lost, and the wealth from which it is surely won."""
+        horizon = self.strategy.horizon
+        if self.layers is not None:
+            row = self.layers.row(state, step)
+            return row.L, row.U
+        if horizon is None and self.bounds is not None:
+            return self.bounds[state].L, self.safe[state]
+        # A run wins if it ends with no debt. A gain of 1 in each remaining step is worth this much now.
+        interest, left = self.part.interest, (horizon or 0) - step
+        annuity = (1 - interest**-left) / (interest - 1) if interest != 1 else left
+        won_from = -self.gains[0] * annuity
+        if self.bounds is not None:  # Solvent for ever with the shift taken off means no debt at the horizon.
+            won_from = min(won_from, self.safe[state] + self.proof.shift(step))
+        return -self.gains[1] * annuity, won_from
+
+    def _safe(self, known: dict[str, BoundsRow]) -> dict[str, mpq]:
+        """W1 if the strategy never lets wealth fall below W1 once it is there, and otherwise U."""
+        shift, actions = self.proof.shift(0), arena_of(self.part).actions
+
+        def slips(rule: Rule) -> bool:
+            least = known[rule.state].W1 if rule.start is None else max(known[rule.state].W1, rule.start - shift)
+            is_played = rule.stop is None or least < rule.stop - shift
+            return is_played and any(o.after(least) < known[o.target].W1 for o in actions[rule.state][rule.action])
+
+        is_given = accepted(self.strategy.certificate).policy is not None
+        may_slip = is_given or any(slips(rule) for state in known for rule in self.strategy.table(state, 0))
+        return {state: row.U if may_slip else row.W1 for state, row in known.items()}
