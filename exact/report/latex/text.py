@@ -13,6 +13,8 @@ SHORT = 24  # Up to this many characters, an exact answer reads better than its 
 _PART = 60  # Long names and numbers are cut into parts that fit a line of print. TeX reads only bounded lines, too.
 _BREAK = "\\allowbreak{}%\n"
 
+_RATHER_NOT = "\\penalty200{}%\n"  # A break inside a word, which TeX takes only where none between words will do.
+
 _SIGN = r"""\\[A-Za-z]+(?:\{[^{}]*\})*|\\[^A-Za-z](?:\{.\})?|-\{\}|\[U\+[0-9A-F]+\]|[^{}]"""  # One that `text` has set.
 _NAME = re.compile(rf"\\texttt\{{((?:{_SIGN})*+)\}}")
 
@@ -80,12 +82,12 @@ def printed_length(latex: str) -> float:
 def loosened(latex: str) -> str:
     r"""A cell that TeX may break after any character of a name, after a comma, and inside a long run of digits.
 
-    >>> print(loosened(r"\texttt{a-{}} $12$").replace(_BREAK, "|"))
+    >>> print(loosened(r"\texttt{a-{}} $12$").replace(_RATHER_NOT, "|"))
     \texttt{a}|\texttt{-{}} $12$
     """
     parts = _NAME.split(latex)
     parts[::2] = [re.sub(r"[0-9]{5}(?=[0-9]{5})|(?<!\\),", lambda run: run[0] + _BREAK, each) for each in parts[::2]]
-    parts[1::2] = [_BREAK.join(rf"\texttt{{{sign}}}" for sign in re.findall(_SIGN, name)) for name in parts[1::2]]
+    parts[1::2] = [_RATHER_NOT.join(rf"\texttt{{{sign}}}" for sign in re.findall(_SIGN, name)) for name in parts[1::2]]
     return "".join(parts)
 
 
