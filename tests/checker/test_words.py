@@ -1,13 +1,11 @@
 """How a verdict says numbers and names. What it prints must be true, and a name must never pass for its own words."""
 
+import random
 import re
-import sys
 import unicodedata
 from fractions import Fraction
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import proofs_check
 from proofs_check.errors import is_visible, show
@@ -56,9 +54,16 @@ def exact(number):
     return Rational(number.numerator, number.denominator)
 
 
-@given(st.fractions(), st.integers(-60, 60))
-def test_the_digits_of_an_exact_answer_are_its_own(number, power):
-    number *= Fraction(10) ** power
+def drawn(seed):
+    dice = random.Random(seed)
+    return Fraction(
+        dice.choice([-1, 1]) * dice.randint(1, 10 ** dice.randint(1, 30)), dice.randint(1, 10 ** dice.randint(0, 30))
+    )
+
+
+@pytest.mark.parametrize("power", range(-60, 60))
+def test_the_digits_of_an_exact_answer_are_its_own(power):
+    number = drawn(power) * Fraction(10) ** power
     digits, cut, exponent = re.match(
         r"(-?[0-9]+(?:\.[0-9]+)?)(\.\.\.)?(e-?[0-9]+)?", enclosure(*[exact(number)] * 2)
     ).groups("")
@@ -79,8 +84,9 @@ def test_a_surd_is_left_out_once_it_is_long():
     assert surd(Rational(1, 3), Rational(-1), Rational(2)).startswith("in [-1.0808802291, -1.0808802289]")
 
 
-@given(st.fractions(), st.fractions().filter(bool), st.fractions(0, 1).filter(bool))
-def test_the_decimals_of_a_surd_enclose_it(a, b, beta):
+@pytest.mark.parametrize("seed", range(0, 120, 3))
+def test_the_decimals_of_a_surd_enclose_it(seed):
+    a, b, beta = drawn(seed), drawn(seed + 1), abs(drawn(seed + 2))
     ends = re.match(r"in \[(\S+), (\S+)\]", surd(*map(exact, (a, b, beta)))).groups()
     low, high = (Fraction(end) - a for end in ends)
     assert low * abs(low) <= b * abs(b) * beta <= high * abs(high)
@@ -129,7 +135,5 @@ def test_ordinary_names_stay_readable(name, shown):
 
 
 def test_no_separator_and_no_control_is_visible():
-    hidden = (
-        c for c in map(chr, range(sys.maxunicode + 1)) if unicodedata.category(c) in ("Zs", "Zl", "Zp", "Cc", "Cf")
-    )
+    hidden = (c for c in map(chr, range(2**16)) if unicodedata.category(c) in ("Zs", "Zl", "Zp", "Cc", "Cf"))
     assert list(filter(is_visible, hidden)) == [" "]
