@@ -17,9 +17,10 @@ from .certificate import Certificate
 from .errors import InputError
 from .fixed_points.certified import Bounds
 from .formats import load
-from .model import Model
+from .model import Controller, Model
 from .queries import bounds, curve, cvar, cvar_curve, mean, sure, threshold, value, var, wealth
 from .results.answers import Decision, Means, Result
+from .results.frames import from_dataframe, to_dataframe
 from .results.risk_curve import RiskCurve
 from .results.strategy import Strategy, StrategyTable
 from .results.value_curve import ValueCurve
@@ -34,6 +35,7 @@ __all__ = [
     "Budget",
     "Certificate",
     "Comparison",
+    "Controller",
     "Decision",
     "Hint",
     "InputError",
@@ -52,6 +54,7 @@ __all__ = [
     "curve",
     "cvar",
     "cvar_curve",
+    "from_dataframe",
     "games",
     "limits",
     "load",
@@ -60,6 +63,7 @@ __all__ = [
     "simulate",
     "sure",
     "threshold",
+    "to_dataframe",
     "value",
     "var",
     "wealth",

@@ -4,10 +4,11 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import Any
 
 from proofs_check import sizes
-from proofs_check.errors import Unreadable
-from proofs_check.errors import quote as show
+from proofs_check.errors import Unreadable, quote
+from proofs_check.playing import START
 
 __all__ = ["InputError", "show"]
 
@@ -17,6 +18,18 @@ on_command_line = ContextVar("on_command_line", default=False)
 
 class InputError(ValueError):
     """A file, a number or an option is wrong. The message names the cause."""
+
+
+class Drawn(str):
+    """The state of a claim with a random start. It is spelled as in the certificate, but is no state of the model."""
+
+
+DRAWN = Drawn(START)
+
+
+def show(name: object) -> str:
+    """A name for a message: quoted unless it is a plain word."""
+    return "random start" if isinstance(name, Drawn) else quote(name)
 
 
 def option(name: str, value: object = True) -> str:
@@ -54,6 +67,14 @@ def check_method(method: str, methods: Sequence[str]) -> None:
 
 def missing_extra(extra: str, purpose: str) -> InputError:
     return InputError(f'{purpose} needs the {extra} extra. In the project\'s folder, run: pip install ".[{extra}]"')
+
+
+def pandas_or_refusal() -> Any:
+    try:
+        import pandas
+    except ImportError:
+        raise InputError("A data frame needs pandas. Run: pip install pandas") from None
+    return pandas
 
 
 def located(source: str | None, lines: Sequence[int], cause: str, unit: str = "line") -> InputError:

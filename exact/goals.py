@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from gmpy2 import mpq
 
 from .certificate import Json
+from .model import Outcome
 from .numbers import ceil, floor, magnitude
 
 Enough = Callable[[mpq, mpq], bool]
@@ -16,14 +18,39 @@ Enough = Callable[[mpq, mpq], bool]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Goal:
+class Goal(ABC):
     state: str
     tol: mpq
     enough: Enough | None = None
+    minds_mean: bool = False  # Whether, of the strategies that attain an exact answer, one with a good mean is wanted.
+
+    @abstractmethod
+    def before(self, step: Outcome) -> Goal:
+        """The same goal for the wealth before a step whose outcomes all move wealth like this one."""
+
+    @abstractmethod
+    def after(self, step: Outcome, proved: Proved) -> Proved:
+        """What was proved of that goal, for this one."""
+
+
+class OfWealth(Goal):
+    """Its answer is a wealth."""
+
+    def start(self, proved: Proved) -> mpq:
+        """The wealth from which the strategy attains the upper end."""
+        return proved.upper
+
+    def before(self, step: Outcome) -> Goal:
+        enough = self.enough
+        judge = enough and (lambda lower, upper: enough(step.after(lower), step.after(upper)))
+        return replace(self, tol=self.tol / step.factor, enough=judge)
+
+    def after(self, step: Outcome, proved: Proved) -> Proved:
+        return Proved(self, *map(step.after, proved[1:]))
 
 
 @dataclass(frozen=True, kw_only=True)
-class WealthGoal(Goal):
+class WealthGoal(OfWealth):
     """W(state, prob)."""
 
     prob: mpq
@@ -36,16 +63,31 @@ class ValueGoal(Goal):
     wealth: mpq
     slack: mpq | None = None
 
+    def before(self, step: Outcome) -> Goal:
+        return replace(self, wealth=step.need(self.wealth), slack=self.slack and self.slack / step.factor)
+
+    def after(self, step: Outcome, proved: Proved) -> Proved:
+        return proved._replace(goal=self)
+
 
 @dataclass(frozen=True, kw_only=True)
-class ShortfallGoal(Goal):
+class ShortfallGoal(OfWealth):
     """The least x - D(state, x) / risk over all wealths x. That is the mean need of the worst share `risk` of runs."""
 
     risk: mpq
 
+    def start(self, proved: Proved) -> mpq:
+        return proved.attained
+
 
 class AreaGoal(Goal):
     """All of Val(state, .). Its enclosure runs from 0 to the area between the curves."""
+
+    def before(self, step: Outcome) -> Goal:
+        return replace(self, tol=self.tol / step.factor)
+
+    def after(self, step: Outcome, proved: Proved) -> Proved:
+        return Proved(self, mpq(0), proved.upper * step.factor)
 
 
 class Proved(NamedTuple):

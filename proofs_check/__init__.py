@@ -8,8 +8,9 @@ docs/certificates.md and docs/certificates-games.md, which say why each is sound
 3. model, equations: the model and a policy (M, P), then bounds and means (B, E).
 4. table, then curve, curves, sweep: the two sorts of proof about Val (T, C).
 5. enclosures: from such a proof to a claim (Q, H).
-6. witnesses, programs, games: other evidence (Y, N, D, G, R). Nothing in 2 to 5 depends on it.
-7. words: how a verdict says a number.
+6. playing: a policy with memory, and a random start (K). It only derives another model for 3 to 5.
+7. witnesses, programs, games: other evidence (Y, N, D, G, R). Nothing in 2 to 6 depends on it.
+8. words: how a verdict says a number.
 """
 
 from .certificate import Claim, check

@@ -30,6 +30,7 @@ class Evidence:
         self.model, self.is_layered, self.scanned = model, False, 0
         self.best_tail = self.sure_tail = Rational(0)
         proof = dict(mapping(raw, "the proof"))
+        horizon = None if model.keys else horizon  # A derived model holds its own.
         if horizon is not None and "tail" in proof:
             # H2: what follows the horizon is worth at most -min L, and can be made worth at least -max W1.
             rho = model.plain_interest("a tail")
@@ -46,7 +47,7 @@ class Evidence:
             self.proof = Curves(model, record(proof, "the proof", ["lower", "upper"]), shortfall)
 
     def state(self, name: str) -> str:
-        key = layer_name(0, name) if self.is_layered else name
+        key = layer_name(0, name) if self.is_layered else (self.model.keys or {}).get(name, name)
         return one_of(key, "the state of the claim, given this proof,", self.proof.states)
 
     def check_reaches(self, state: str, wealth: Rational, prob: Rational) -> None:
@@ -113,7 +114,7 @@ def check_list(model: Model, claim: Json, proof: object) -> str:
 def _read_claim(model: Model, raw: object) -> Json:
     required, optional = FIELDS[one_of(mapping(raw, "a claim").get("kind"), "the kind of claim", FIELDS)]
     claim = record(raw, "the claim", ["kind", "state", *required], optional)
-    one_of(claim["state"], "the state of the claim", model.actions)
+    one_of(claim["state"], "the state of the claim", model.keys or model.actions)
     flag(claim.get("discount_first", False), "discount_first")
     read_horizon(claim)
     return claim | {
@@ -123,19 +124,19 @@ def _read_claim(model: Model, raw: object) -> Json:
 
 def _derive(claim: Json, evidence: Evidence) -> str:
     """Q1 to Q6, Q8: check that the claim follows from the evidence, and return it in words."""
-    kind, state, name = claim["kind"], claim["state"], show(claim["state"])
+    kind, state, name = claim["kind"], claim["state"], evidence.model.named(claim["state"])
     if kind == "curve":
         evidence.check_area(state, claim["area"])
         area = enclosure(claim["area"], claim["area"])
-        return f"Val({name}, x) lies between two curves that enclose an area of at most {area}."
+        return f"Val({name.removeprefix('state ')}, x) lies between two curves that enclose an area of at most {area}."
     lower, upper = claim["lower"], claim["upper"]
     within = f"{'is exactly' if lower == upper else 'lies in'} {enclosure(lower, upper)}"
     if kind == "wealth":
         evidence.check_wealth(state, claim["prob"], lower, upper)
-        return f"The least wealth that keeps state {name} solvent with probability {spell(claim['prob'])} {within}."
+        return f"The least wealth that keeps {name} solvent with probability {spell(claim['prob'])} {within}."
     if kind == "value":
         evidence.check_value(state, claim["wealth"], lower, upper)
-        words = f"The best probability of solvency from state {name} with wealth {spell(claim['wealth'])} {within}."
+        words = f"The best probability of solvency from {name} with wealth {spell(claim['wealth'])} {within}."
         if "slack" in claim:
             evidence.check_reaches(state, claim["wealth"] + claim["slack"], upper)
             words += f" With {spell(claim['slack'])} more, the strategy attains {enclosure(upper, upper)}."
@@ -146,7 +147,7 @@ def _derive(claim: Json, evidence: Evidence) -> str:
     scale = Rational(1) if claim.get("discount_first") else rho
     rewards = f"the first {claim['horizon']} rewards" if "horizon" in claim else "all rewards"
     first = "discounted too" if claim.get("discount_first") else "undiscounted"
-    subject = f"the return from state {name} ({rewards}, the first {first})"
+    subject = f"the return from {name} ({rewards}, the first {first})"
     if kind == "var":
         evidence.check_wealth(state, 1 - claim["risk"], -upper / scale, -lower / scale)
         return f"The best value-at-risk at risk {spell(claim['risk'])} of {subject} {within}."

@@ -20,8 +20,8 @@ class Turn(NamedTuple):
     moves: list[tuple[Any, Rational]]  # Each is a next state and a reward.
 
 
-def check_game(raw: object, claim: Json, proof: object) -> tuple[str, str]:
-    """G1 to G5: check the values and moves that a claim gives a game. Return it in words, and the game's hash."""
+def check_game(raw: object, claim: Json, proof: object) -> tuple[str, str, None]:
+    """G1 to G5: check the values and moves that a claim gives a game. Return its words and hashes."""
     discounted = claim["kind"] == "game"
     fields = record(raw, "the game", ["states", "discount_squared"] if discounted else ["states"])
     beta = rational(fields["discount_squared"], "the discount's square") if discounted else None
@@ -40,7 +40,7 @@ def check_game(raw: object, claim: Json, proof: object) -> tuple[str, str]:
         worth = surd(*value[state], beta) if beta and value[state][1] else enclosure(value[state][0], value[state][0])
         lines.append(f"State {show(state)} has value {worth}; player {player} attains it by moving to {show(move)}.")
     edges = sorted([s, player, t, spell(reward)] for s, (player, moves) in game.items() for t, reward in moves)
-    return "\n".join(lines), digest(["game", None if beta is None else spell(beta), edges])
+    return "\n".join(lines), digest(["game", None if beta is None else spell(beta), edges]), None
 
 
 def check_game_of_model(model: Model, sure: Vector, raw: object) -> str:

@@ -35,12 +35,21 @@ Row = tuple[Any, ...]  # State, action, next state, probability and gain. Then a
 
 
 class Model(NamedTuple):
-    """`interest` is None if each outcome has its own factor. A run is ruined once its wealth is below the `floor`."""
+    """`interest` is None if each outcome has its own factor. A run is ruined once its wealth is below the `floor`.
+
+    One that `playing` has derived holds its horizon, and has `keys`: its own name for each state of the claim.
+    """
 
     actions: dict[str, Actions]
     interest: Rational | None
     floor: Rational | None
     debt_interest: Rational | None
+    keys: dict[str, str] | None = None
+    is_drawn: bool = False  # Whether the claim's one state is a random start.
+
+    def named(self, state: str) -> str:
+        """A state of the claim, as a verdict calls it."""
+        return "the random start" if self.is_drawn else f"state {show(state)}"
 
     def rows(self) -> Iterable[Row]:
         kept = 3 if self.interest is not None else 4
@@ -126,7 +135,7 @@ def digest(content: object) -> str:
 
 
 def under_policy(model: Model, raw: object) -> Model:
-    """P1, P2: the chain in which each state mixes its actions as the policy says. A true mixture is named "mixed"."""
+    """P1, P2: the chain in which each state mixes its actions as the policy says."""
     policy = record(raw, "the policy", model.actions)
     chain, size = model._replace(actions={}), 0
     for state, actions in model.actions.items():
@@ -135,16 +144,27 @@ def under_policy(model: Model, raw: object) -> Model:
         check_distribution(list(weights.values()), what)
         size += sum(width(weight) * len(actions[action]) for action, weight in weights.items())
         enforce("bytes", size, "the model under the policy")
-        name = next(iter(weights)) if len(weights) == 1 else "mixed"
-        mixed = [Outcome(t, weight * p, *step) for a, weight in weights.items() for t, p, *step in actions[a]]
-        chain.actions[state] = {name: mixed}
+        chain.actions[state] = mixture(actions, weights)
     return chain
+
+
+def mixture(actions: Actions, weights: dict[str, Rational]) -> Actions:
+    """The one action that mixes these. A true mixture is named "mixed"."""
+    mixed = [Outcome(t, weight * p, *step) for a, weight in weights.items() for t, p, *step in actions[a]]
+    return {next(iter(weights)) if len(weights) == 1 else "mixed": mixed}
 
 
 def read_horizon(claim: Json) -> int | None:
     if type(claim.get("horizon", 1)) is not int or claim.get("horizon", 1) < 1:
         raise Rejected("the horizon must be a positive integer")
     return claim.get("horizon")
+
+
+def ending(model: Model) -> Actions:
+    """H3: `END` must drive wealth away from the floor, or from 0, whatever the model's factors are."""
+    is_plain = model.floor is None and model.debt_interest is None
+    factor = model.interest if is_plain and model.interest and model.interest > 1 else Rational(2)
+    return {"stay": [Outcome(END, Rational(1), -(model.floor or Rational(0)), factor, factor)]}
 
 
 def layer_name(step: int, state: str) -> str:
@@ -158,11 +178,7 @@ def layered(model: Model, horizon: int) -> Model:
     enforce("states", horizon * len(model.actions), "the layered model")
     enforce("pieces", horizon * len(names), "the number of outcomes in the layered model")
     enforce("bytes", horizon * sum(names), "the layered model")
-    # H3: `END` must drive wealth away from the floor, or from 0, whatever the model's factors are.
-    is_plain = model.floor is None and model.debt_interest is None
-    factor = model.interest if is_plain and model.interest and model.interest > 1 else Rational(2)
-    stay = Outcome(END, Rational(1), -(model.floor or Rational(0)), factor, factor)
-    layers = model._replace(actions={END: {"stay": [stay]}})
+    layers = model._replace(actions={END: ending(model)})
     for step in range(horizon):
         for state, actions in model.actions.items():
             layers.actions[layer_name(step, state)] = {

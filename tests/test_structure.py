@@ -67,7 +67,7 @@ def test_private_fields_stay_in_their_packages():
         for owner, name in attributes(path)
         for package, private in owners.items()
         if name in private and name.startswith("_") and owner != "self" and package_of(path) != package
-        if not (package_of(path) == "results" and owner == "strategy") and package_of(path) != "paper"
+        if not (package_of(path) == "results" and owner in ("strategy", "result")) and package_of(path) != "paper"
     ]
     assert reached == []
 

@@ -117,5 +117,6 @@ def test_tables_of_queries_take_it(tmp_path, capsys):
 
 
 def test_a_policy_that_depends_on_the_step_is_not_saved_as_one_that_does_not(tmp_path, capsys):
-    assert main(["mean", "example:market", "--horizon", "3", "--save-policy", str(tmp_path / "p.csv")]) == 2
-    assert "depends on the step" in capsys.readouterr().err
+    assert main(["mean", "example:market", "--horizon", "3", "--save-policy", str(tmp_path / "p.csv")]) == 0
+    assert (tmp_path / "p.csv").read_text().startswith("state,action,step")
+    assert "saved as" in capsys.readouterr().out

@@ -6,7 +6,7 @@ else is read from the certificates, which are checked again.
 
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -16,27 +16,32 @@ from proofs_check import Rejected
 from ..certificate import Accepted, Certificate, accepted
 from ..certificate.claims import BoundsTable, Enclosed, MeanTable
 from ..display import listing
-from ..errors import InputError, placed, show
+from ..errors import DRAWN, InputError, placed, show
 from ..files import PathLike
 from ..formats.cells import blank
 from ..formats.source import read_source
 from ..formats.table import Column, Record
 from ..model import find_name
 from ..queries.rows import kind_named, unpadded
-from .layout import INITIAL, check_format
+from .claimed import Claimed, read_claimed
+from .layout import INITIAL, WholeTable, check_format
 from .outcomes import PROVED, WIDE
-from .table import COLUMNS, WholeTable
+from .table import COLUMNS
 
 
 class Finding(NamedTuple):
     """An answered row, and the accepted `claim` that answers it.
 
-    `name`, the files `model` and `policy`, and `at`, the level as it was written, are only for display.
+    `name`, `method`, the files `model`, `policy` and `start`, and `at`, the level as it was written, are the user's
+    words. So is the number that they have `claimed`.
     """
 
     name: str
     model: str
     policy: str
+    start: str
+    method: str
+    claimed: Claimed | None
     at: str
     is_wide: bool
     claim: Enclosed
@@ -45,6 +50,12 @@ class Finding(NamedTuple):
     @property
     def read(self) -> Accepted:
         return accepted(self.certificate)
+
+    @property
+    def about(self) -> Hashable:
+        """What the checker accepted it to be about, apart from its policy, its query and its level."""
+        read, start = self.read, frozenset((self.read.start or {}).items())
+        return read.model_hash, read.stopping, start, self.claim.state, self.claim.discount_first
 
 
 def read_findings(folder: PathLike) -> tuple[list[Finding], list[str]]:
@@ -75,6 +86,7 @@ def read_findings(folder: PathLike) -> tuple[list[Finding], list[str]]:
             )
     if not answered:
         raise InputError(f"No row of the batch in {name} has an answer.")
+    notes += [note for row in answered for note in read_claimed(row.record)[1]]
     starts = _possible_starts(answered)
     notes += [
         f"This folder does not say in which state {show(model)} starts. The numbers of {listing(states)} fit its rows,"
@@ -98,7 +110,9 @@ class _Row(NamedTuple):
         certificate, query = load(record["certificate"]), kind_named(record["query"])
         read = accepted(certificate)
         if isinstance(table := read.claim, BoundsTable | MeanTable):
-            state = find_name(unpadded(record["state"] or record[INITIAL], table.rows), table.rows)
+            state = (
+                DRAWN if read.start else find_name(unpadded(record["state"] or record[INITIAL], table.rows), table.rows)
+            )
             if state and state not in table.rows:
                 raise InputError(f"its certificate has no state {show(state)}. Run the batch again.")
             is_about = query in table.KINDS
@@ -117,10 +131,11 @@ class _Row(NamedTuple):
 
     def finding(self, state: str) -> Finding:
         record, read = self.record, accepted(self.certificate)
-        name, policy = ("" if blank(record[column]) else record[column] for column in ("name", "policy"))
-        policy = "" if read.policy_hash is None else policy or "given"
-        claim = read.number(self.query, state)
-        return Finding(name, record["model"], policy, record["at"], record["status"] == WIDE, claim, self.certificate)
+        columns = "name", "policy", "start_file", "method"
+        name, policy, start, method = ("" if blank(record[column]) else record[column] for column in columns)
+        policy, start = (policy or "given") * bool(read.sort), (start or "random") * bool(read.start)
+        said = name, record["model"], policy, start, method, read_claimed(record)[0], record["at"]
+        return Finding(*said, record["status"] == WIDE, read.number(self.query, state), self.certificate)
 
 
 def _possible_starts(rows: list[_Row]) -> dict[str, list[str]]:

@@ -54,7 +54,11 @@ class Folder:
         path, question = self.path / self.place(task), task.question
         if path.exists():
             return admit(question, Certificate.load(path))
-        if isinstance(question.traits, Mean) and not question.horizon and (question.discount_first or question.tol):
+        if (
+            isinstance(question.traits, Mean)
+            and not (question.horizon or question.derivation)
+            and (question.discount_first or question.tol)
+        ):
             with suppress(Rejected):  # The first release kept only the exact means, with the first reward undiscounted.
                 if known := self.recall(Task.of(replace(question, discount_first=False, tol=None))):
                     answer = restate_mean(question, known)

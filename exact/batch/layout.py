@@ -1,11 +1,13 @@
 """The names in a batch's folder, as docs/batch.md specifies them. Both its writer and its reader use these."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 from proofs_check import Rejected
 from proofs_check.reading import mapping, read
 
 from ..errors import InputError, show
+from ..formats.table import Table
 
 FORMAT = "exact-solvency-batch/1"
 ADDED = ("lower", "upper", "certificate", "status", "message")
@@ -23,3 +25,16 @@ def check_format(marker: Path) -> None:
             f"{show(str(marker))} has the format {show(found)[:60]}, and this version knows only {FORMAT}."
             " Name another folder."
         )
+
+
+class WholeTable(Table):
+    """The rows of a batch, as its queries and as its results."""
+
+    def rows(self) -> Iterator[tuple[int, list[str]]]:
+        """Unlike other tables, this one passes on a row with too many cells, for `question` to refuse."""
+        width = len(self.header)
+        for line, cells in self._body(judge_comments=False):
+            cells = cells[self._row_names :]
+            cells = cells if any(cells[width:]) else (cells + [""] * width)[:width]
+            if cells != self.header:
+                yield line, cells

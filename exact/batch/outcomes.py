@@ -1,12 +1,19 @@
 """What `run_batch` returns."""
 
+import math
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from gmpy2 import mpq
 
 from ..certificate import Json
+from ..errors import pandas_or_refusal
+from ..formats.source import read_source
+from ..formats.table import Column
+from ..numbers import to_float
+from .layout import WholeTable
 
 STATUSES = PROVED, WIDE, ERROR, REJECTED, FAILED, PENDING = "proved", "wide", "error", "rejected", "failed", "pending"
 
@@ -70,6 +77,18 @@ class Batch:
         """What ``solvency batch --json`` prints."""
         fields = {"counts": self.counts, "rows": [row.to_json() for row in self.rows]}
         return fields | {"results": str(self.results), "notes": list(self.notes)}
+
+    def to_dataframe(self) -> Any:
+        """results.csv as a pandas data frame. `lower` and `upper` are floats, rounded outward, and all else is text.
+
+        `run_batch` takes such a frame as its queries.
+        """
+        table = WholeTable(read_source(self.results), [Column("status")])
+        cells = [[cell or None for cell in row] for _, row in table.rows()]
+        frame = pandas_or_refusal().DataFrame(cells, columns=table.header)
+        for end, side in ("lower", -1), ("upper", 1):
+            frame[end] = [math.nan if row.lower is None else to_float(getattr(row, end), side) for row in self.rows]
+        return frame
 
     def __str__(self) -> str:
         return ", ".join(f"{count} {status}" for status, count in self.counts.items() if count)

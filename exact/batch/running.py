@@ -40,12 +40,13 @@ NOT_DONE = "Not done yet. Run the batch again."
 
 @watched
 def run_batch(
-    queries: PathLike,
+    queries: PathLike | Any,
     out: PathLike,
     *,
     jobs: int | None = None,
     scheduler: str | None = None,
     policy: PathLike | None = None,
+    start: PathLike | None = None,
     time_limit: Number | Budget | None = None,
     row_time_limit: Number | None = None,
     **load_options: Any,
@@ -54,9 +55,9 @@ def run_batch(
 
     Parameters
     ----------
-    queries : path
-        A CSV table with the columns model and query, and optionally state, at, tol, interest or discount, policy,
-        horizon, discount_first, floor, debt_interest and name.
+    queries : path or DataFrame
+        A table with the columns model and query, and optionally state or start_file, at, tol, interest or discount,
+        policy, horizon, discount_first, floor, debt_interest, name, method and claimed.
     out : path
         The folder for results.csv and the certificates. Rows that it already answers are checked, not computed again.
     jobs : int, optional
@@ -65,6 +66,8 @@ def run_batch(
         Instead, the address of a Dask cluster.
     policy : path, optional
         A policy file for the rows that name none.
+    start : path, optional
+        The file of a random start, for the rows that name no state.
     time_limit : number or Budget, optional
         Seconds. Then the rows in progress stop with their best enclosures, and no others start.
     row_time_limit : number, optional
@@ -84,7 +87,7 @@ def run_batch(
         raise InputError("The scheduler is named by its address, such as tcp://127.0.0.1:8786.")
     seconds = math.inf if row_time_limit is None else float(min(positive(row_time_limit, "A row's time limit"), 10**12))
     budget = Budget.of(time_limit)
-    run = _Run(QueryTable(queries, policy, load_options), out, budget, seconds)
+    run = _Run(QueryTable(queries, policy, load_options, start), out, budget, seconds)
     try:
         if run.todo and scheduler is not None:
             from .cluster import Cluster
@@ -127,7 +130,7 @@ class _Run:
                 self.rows[index] = BatchRow(record.line, ERROR, message=str(error))
                 continue
             self.notes += [f"{show(record['model'])}: {note}" for note in _repairs(question)]
-            self.initial |= {} if record["state"] else {index: question.state}
+            self.initial |= {} if record["state"] or question.start else {index: question.state}
             tasks += [] if task.key in self.askers else [task]
             self.askers.setdefault(task.key, []).append((index, question))
         return tasks
@@ -268,7 +271,7 @@ class _Run:
 
 
 def _repairs(question: Question) -> tuple[str, ...]:
-    return question.model.notes + question.chain.notes
+    return question.model.notes + question.notes
 
 
 def _has_room(futures: Collection[Future[bytes]], slots: int) -> bool:

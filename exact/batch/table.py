@@ -1,24 +1,27 @@
 """A table of queries over many models and rates. A fault in one row belongs to that row."""
 
 import os
-from collections.abc import Callable, Iterator, Mapping
-from functools import partial
+from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
 from gmpy2 import mpq
 
 from ..display import listing
 from ..errors import InputError, placed, show
-from ..files import PathLike
+from ..files import PathLike, file_and_sheet
 from ..formats import load
 from ..formats.cells import blank
-from ..formats.policy import read_policy
-from ..formats.source import read_source
-from ..formats.table import Column, Record, Table
+from ..formats.source import Source, read_source
+from ..formats.start import read_start
+from ..formats.table import Column, Record, format_table
 from ..model import Chain, Model
+from ..model.start import Start
+from ..queries.policies import load_policy
 from ..queries.question import Question, chain_of
 from ..queries.rows import QUESTION_COLUMNS, question_in_row
 from ..rates import debt_factor, interest_factor, likely_percent, read_floor
+from .claimed import read_claimed
+from .layout import WholeTable
 
 COLUMNS = (
     Column("model", ("file", "path")),
@@ -30,34 +33,27 @@ COLUMNS = (
     Column("debt_interest", required=False, number=True),
     Column("discount_first", required=False),
     Column("policy", required=False),
+    Column("start_file", required=False),
     Column("name", required=False),
+    Column("method", required=False),
+    Column("claimed", required=False, number=True),
 )
 _YES, _NO = ("yes", "true", "1"), ("no", "false", "0")
 
 T = TypeVar("T")
 
 
-class WholeTable(Table):
-    """The rows of a batch, as its queries and as its results."""
-
-    def rows(self) -> Iterator[tuple[int, list[str]]]:
-        """Unlike other tables, this one passes on a row with too many cells, for `question` to refuse."""
-        width = len(self.header)
-        for line, cells in self._body(judge_comments=False):
-            cells = cells[self._row_names :]
-            cells = cells if any(cells[width:]) else (cells + [""] * width)[:width]
-            if cells != self.header:
-                yield line, cells
-
-
 class QueryTable(WholeTable):
-    """`policy` and the options of `exact.load` apply to every row, unless its own cells say otherwise."""
+    """`policy`, `start` and the options of `exact.load` apply to every row, unless its own cells say otherwise."""
 
-    def __init__(self, path: PathLike, policy: PathLike | None, options: Mapping[str, Any]) -> None:
-        super().__init__(read_source(path, options.get("encoding")), COLUMNS)
+    def __init__(
+        self, table: Any, policy: PathLike | None, options: Mapping[str, Any], start: PathLike | None = None
+    ) -> None:
+        super().__init__(_source(table, options.get("encoding")), COLUMNS)
         interest_factor(options.get("interest"), options.get("discount"))
         read_floor(options.get("floor")), debt_factor(options.get("debt_interest"))
-        self._policy, self._options = policy, options
+        self._policy, self._start, self._options = policy, start, options
+        self._reading: dict[str, Any] = {"strict": bool(options.get("strict")), "encoding": options.get("encoding")}
         self._known: dict[Any, Any] = {}
 
     @property
@@ -78,9 +74,18 @@ class QueryTable(WholeTable):
             model = self._once(("terms", name, *terms), lambda: self._model(name, *terms))
             self.notes += [note for note in likely_percent(interest) + likely_percent(debt) if note not in self.notes]
             policy = self._policy if blank(record["policy"]) else self._find(record["policy"])
-            chain = self._once(("chain", policy, name, *terms), lambda: self._chain(policy, name, model))
-            asked = record["query"], record["state"], at, record["horizon"]
+            chain = self._once(("chain", policy, name, *terms), lambda: self._chain(policy, model))
+            self.notes += read_claimed(record)[1]
+            asked = record["query"], self._where(record, name, model), at, record["horizon"]
             return question_in_row(model, chain, asked, _yes(record["discount_first"]), tol)
+
+    def _where(self, record: Record, name: str, model: Model) -> str | Start:
+        if record["state"] and not blank(record["start_file"]):
+            raise InputError("the row has a state and a start_file. Give one of them.")
+        path = self._start if blank(record["start_file"]) else self._find(record["start_file"])
+        if record["state"] or path is None:
+            return record["state"]
+        return self._once(("start", path, name), lambda: read_start(path, model, **self._reading))
 
     def _model(self, name: str, interest: mpq | None, floor: mpq | None, debt: mpq | None) -> Model:
         path = name if name.startswith("example:") else self._find(name)
@@ -91,14 +96,14 @@ class QueryTable(WholeTable):
         model = model if floor is None else model.with_floor(floor)
         return model if debt is None else model.with_debt_interest(debt)
 
-    def _chain(self, path: PathLike | None, name: str, model: Model) -> Chain:
-        read = partial(read_policy, strict=bool(self._options.get("strict")), encoding=self._options.get("encoding"))
-        return chain_of(model, None if path is None else self._once(("policy", path, name), lambda: read(path, model)))
+    def _chain(self, path: PathLike | None, model: Model) -> Chain:
+        return chain_of(model, None if path is None else load_policy(path, model, **self._reading))
 
     def _find(self, name: str) -> str:
         """A file is looked for beside the table, and then in the working folder."""
         beside = os.path.join(self.source.path.parent if self.source.path else ".", name)
-        return name if name != "-" and not os.path.exists(beside) and os.path.exists(name) else beside
+        is_there, is_here = (os.path.exists(file_and_sheet(path)[0]) for path in (beside, name))
+        return name if name != "-" and is_here and not is_there else beside
 
     def _once(self, key: Any, read: Callable[[], T]) -> T:
         if key not in self._known:
@@ -109,6 +114,14 @@ class QueryTable(WholeTable):
         if isinstance(self._known[key], InputError):
             raise InputError(str(self._known[key]))
         return self._known[key]
+
+
+def _source(table: Any, encoding: str | None) -> Source:
+    if not hasattr(table, "columns"):
+        return read_source(table, encoding)
+    rows = table.astype(object).where(table.notna(), None).itertuples(index=False)
+    cells = ([int(cell) if isinstance(cell, float) and cell.is_integer() else cell for cell in row] for row in rows)
+    return Source("The data frame", format_table(list(map(str, table.columns)), cells).encode())
 
 
 def _yes(cell: str) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import gzip
 import hashlib
 import json
@@ -15,12 +16,13 @@ from proofs_check.sizes import DEFAULTS, limit
 from ..budget import Budget, OutOfBudget
 from ..certificate import Certificate, Json, model_from_json, model_json
 from ..errors import InputError
+from ..model.memory import Remembering
 from ..queries.answering import admit, ask
 from ..queries.question import Question
 from ..queries.sharing import ask_together
 from .outcomes import ERROR, FAILED, PENDING, REJECTED
 
-PROTOCOL = 3  # Of requests and replies, which cross from one installation to another.
+PROTOCOL = 4  # Of requests and replies, which cross from one installation to another.
 
 T = TypeVar("T")
 
@@ -39,8 +41,9 @@ class Task(NamedTuple):
 
     @classmethod
     def of(cls, question: Question) -> Task:
-        claim, tol = question.claim() | question.chain.fields(), question.tol
-        identity = [question.model.sha256, claim, None if tol is None else str(tol)]
+        claim, tol = question.claim() | question.setting(), question.tol
+        identity: list[object] = [question.model.sha256, claim, None if tol is None else str(tol)]
+        identity += [question.roots] if question.derivation else []  # Its table has the rows of those states alone.
         digest = hashlib.sha256(json.dumps(identity, sort_keys=True, separators=(",", ":")).encode())
         return cls(question, f"{claim['kind']}-{digest.hexdigest()[:20]}")
 
@@ -50,10 +53,12 @@ class Task(NamedTuple):
     def request(self, seconds: float | None, memory: int) -> bytes:
         """All that a worker needs, so that it reads no file. The question goes as the arguments of `Question.of`."""
         question = self.question
-        asked = {name: entry for name, entry in vars(question).items() if name not in ("model", "chain")}
+        asked = {each.name: getattr(question, each.name) for each in dataclasses.fields(question)}
+        asked = {name: entry for name, entry in asked.items() if name not in ("model", "chain", "start")}
+        asked |= {"state": question.start.chances} if question.start else {}
         fields = {
             "protocol": PROTOCOL,
-            "model": model_json(question.model) | {"notes": question.model.notes + question.chain.notes},
+            "model": model_json(question.model) | {"notes": question.model.notes + question.notes},
             "question": asked | question.chain.fields(),
             "seconds": seconds,
             "memory": memory,
@@ -98,7 +103,10 @@ def answer(request: bytes) -> bytes:
 def _solve(fields: Json) -> Certificate:
     budget, table = Budget(fields["seconds"], memory=fields["memory"]), fields["model"]
     model = model_from_json(table, table["notes"])
-    return ask(Question.of(model, **fields["question"]), budget).certificate
+    asked = fields["question"]
+    for sort in {"schedule", "controller"} & asked.keys():
+        asked["policy"] = Remembering(sort, asked.pop(sort))
+    return ask(Question.of(model, **asked), budget).certificate
 
 
 def _attempt(solve: Callable[[], T]) -> T:

@@ -14,5 +14,10 @@ class Certified:
         """The lines that stand below the answer in a notebook."""
         read = self._read
         rate = "" if read.is_game else f" for {read.rates()}"
-        policy = "" if read.policy_hash is None else ", under the given policy"
-        return [f"Certified{rate}{policy}.", *read.solvency(), *map(unchecked, self.certificate.notes)]
+        policy = f", under the given {read.sort}" if read.sort else ""
+        return [
+            f"Certified{rate}{policy}.",
+            *read.conditions(),
+            *read.solvency(),
+            *map(unchecked, self.certificate.notes),
+        ]

@@ -8,6 +8,8 @@ from gmpy2 import mpq
 
 from proofs_check.enclosures import FIELDS
 
+from ..errors import DRAWN
+
 Json = dict[str, Any]
 BOUNDS = ("L", "W1", "U")
 
@@ -118,6 +120,8 @@ Claim: TypeAlias = Enclosures | BoundsTable | MeanTable | Decided | GameTable
 
 
 def read_claim(claim: Json, model: Json) -> Claim:
+    if "start" in claim:
+        claim = _drawn(claim)
     match claim["kind"]:
         case "list":
             return Enclosures(tuple(map(_enclosed, claim["claims"])), is_list=True)
@@ -135,6 +139,13 @@ def read_claim(claim: Json, model: Json) -> Claim:
             return GameTable(rows, term(model, "discount_squared"))
         case kind:
             raise NotImplementedError(f"The checker accepts a {kind} claim, but nothing reads one.")
+
+
+def _drawn(claim: Json) -> Json:
+    """The claim with `DRAWN` for its state."""
+    if "states" in claim:
+        return claim | {"states": {DRAWN: claim["states"][DRAWN]}}
+    return claim | ({"claims": list(map(_drawn, claim["claims"]))} if "claims" in claim else {"state": DRAWN})
 
 
 def term(fields: Json, name: str) -> mpq | None:

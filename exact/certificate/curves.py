@@ -40,13 +40,12 @@ class Piecewise(ABC):
     def first_hope(self) -> int:
         """The first piece that promises anything, or else the last."""
 
-    @cached_property
-    def ranges(self) -> tuple[list[mpq], list[str]]:
+    def ranges(self, first: int) -> tuple[list[mpq], list[str]]:
         """The wealths at which the action changes, and the actions, of which there is one more.
 
-        Before `first_hope` nothing is promised, so the first action that matters serves there too.
+        The action of the `first` piece serves before it too.
         """
-        actions, first = self.actions, self.first_hope
+        actions = self.actions
         changes = [i for i in range(first, self.size) if actions[i] != actions[i + 1]]
         return list(map(self.start, changes)), [actions[first], *(actions[i + 1] for i in changes)]
 

@@ -10,9 +10,19 @@ from typing import NamedTuple, TypeAlias
 from gmpy2 import mpq
 
 from proofs_check.model import END, layer_name
+from proofs_check.playing import START, pair_name
 
+from ..errors import DRAWN, Drawn
 from .claims import BoundsRow, Json
 from .curves import Entries, Graph, Piecewise
+
+
+class Naming(NamedTuple):
+    """How a proof names the model's states. In a derived model `memory` is the first one, and otherwise it is None."""
+
+    interest: mpq | None
+    horizon: int | None
+    memory: str | None
 
 
 class Playable(ABC):
@@ -24,8 +34,9 @@ class Playable(ABC):
 
     of_shortfall = False  # Whether it bounds the shortfall D, and not Val.
 
-    def __init__(self, proof: Json, keys: Collection[str], interest: mpq | None, horizon: int | None) -> None:
-        self._proof, self._keys, self._interest = proof, keys, interest
+    def __init__(self, proof: Json, keys: Collection[str], naming: Naming) -> None:
+        self._proof, self._keys = proof, keys
+        self._interest, self._horizon, self._memory = interest, horizon, _ = naming
         self.has_tail = "tail" in proof
         self.has_layers = horizon is not None and not self.has_tail
         self.best_tail = self.sure_tail = mpq(0)
@@ -34,6 +45,11 @@ class Playable(ABC):
             self.best_tail, self.sure_tail = -min(r.L for r in rows) / shrink, -max(r.W1 for r in rows) / shrink
 
     def _key(self, state: str, step: int) -> str:
+        """Under a policy with memory, it holds only for the first step."""
+        if isinstance(state, Drawn):
+            return START
+        if self._memory is not None:
+            return pair_name(state, self._memory, step if self.has_layers else None)
         return layer_name(step, state) if self.has_layers else state
 
     def covers(self, state: str, step: int) -> bool:
@@ -51,9 +67,12 @@ class Playable(ABC):
 class OfWealth(Playable):
     """A proof that also says what its actions attain from each wealth."""
 
-    def __init__(self, proof: Json, keys: Collection[str], interest: mpq | None, horizon: int | None) -> None:
-        super().__init__(proof, keys, interest, horizon)
+    _minds_mean = False
+
+    def __init__(self, proof: Json, keys: Collection[str], naming: Naming) -> None:
+        super().__init__(proof, keys, naming)
         self._lower: dict[str, Piecewise] = {}
+        self._ranges: dict[str, tuple[list[mpq], list[str]]] = {}
 
     @abstractmethod
     def _read_lower(self, key: str) -> Piecewise: ...
@@ -65,7 +84,11 @@ class OfWealth(Playable):
         return self._lower[key]
 
     def ranges(self, state: str, step: int) -> tuple[list[mpq], list[str]]:
-        return self.lower(state, step).ranges
+        """Where a curve promises nothing its actions mean nothing, unless they were chosen for the mean."""
+        if (key := self._key(state, step)) not in self._ranges:
+            curve = self.lower(state, step)
+            self._ranges[key] = curve.ranges(0 if self._minds_mean else curve.first_hope)
+        return self._ranges[key]
 
     def attained(self, state: str, wealth: mpq, step: int = 0) -> mpq:
         return self.lower(state, step).at(wealth - self.shift(step))
@@ -77,8 +100,9 @@ class OfWealth(Playable):
 
 
 class CurveProof(OfWealth):
-    def __init__(self, proof: Json, interest: mpq | None, horizon: int | None) -> None:
-        super().__init__(proof, proof["lower"], interest, horizon)
+    def __init__(self, proof: Json, naming: Naming, minds_mean: bool) -> None:
+        super().__init__(proof, proof["lower"], naming)
+        self._minds_mean = minds_mean
         self.of_shortfall = mpq(next(iter(proof["lower"].values()))["slopes"][0]) != 0  # Rule S1 against C3.
 
     def _read_lower(self, key: str) -> Graph:
@@ -96,8 +120,8 @@ class CurveProof(OfWealth):
 
 
 class TableProof(OfWealth):
-    def __init__(self, proof: Json, interest: mpq | None, horizon: int | None) -> None:
-        super().__init__(proof, proof["bounds"], interest, horizon)
+    def __init__(self, proof: Json, naming: Naming) -> None:
+        super().__init__(proof, proof["bounds"], naming)
 
     @cached_property
     def _entries(self) -> dict[str, list[tuple[mpq, mpq, str]]]:
@@ -114,11 +138,10 @@ class TableProof(OfWealth):
 class RowProof(Playable):
     """Of a claim about every state. The claim has the first step's rows, and the proof those of later ones."""
 
-    def __init__(self, proof: Json, first: Json, horizon: int | None) -> None:
-        later = proof.get("layers", {})
-        self._rows = first if horizon is None else later | {layer_name(0, state): row for state, row in first.items()}
-        super().__init__(proof, self._rows, None, horizon)
-        self._horizon = horizon
+    def __init__(self, proof: Json, first: Json, naming: Naming, is_drawn: bool) -> None:
+        self._rows = dict(proof.get("layers", {}))
+        super().__init__(proof, self._rows, naming)
+        self._rows.update({self._key(DRAWN if is_drawn else state, 0): row for state, row in first.items()})
 
     def ranges(self, state: str, step: int) -> tuple[list[mpq], list[str]]:
         return [], [self._rows[self._key(state, step)]["action"]]
@@ -139,17 +162,32 @@ class BoundsProof(RowProof):
 class Witness(NamedTuple):
     """For yes a `strategy`, and for no the `opponent`'s next state and gain for each action. The other is empty."""
 
-    levels: Mapping[str, mpq]
+    level: mpq  # Where the claim's runs begin.
     strategy: Mapping[str, str]
     opponent: Mapping[str, Mapping[str, tuple[str, mpq]]]
 
     @classmethod
-    def of(cls, proof: Json) -> Witness:
+    def of(cls, proof: Json, state: str, naming: Naming) -> Witness:
+        """A pair of state and memory keeps its name, as in ``s@m``."""
+
+        def named(key: str) -> str:
+            if naming.memory is None:
+                return key
+            return DRAWN if key == START else key.removesuffix("@") if not naming.memory else key
+
+        first = (
+            START
+            if isinstance(state, Drawn)
+            else state
+            if naming.memory is None
+            else pair_name(state, naming.memory, None)
+        )
+        strategy = {named(key): action for key, action in proof.get("strategy", {}).items()}
         opponent = {
-            state: {action: (target, mpq(gain)) for action, (target, gain) in replies.items()}
-            for state, replies in proof.get("opponent", {}).items()
+            named(key): {action: (named(target), mpq(gain)) for action, (target, gain) in replies.items()}
+            for key, replies in proof.get("opponent", {}).items()
         }
-        return cls({s: mpq(level) for s, level in proof["levels"].items()}, proof.get("strategy", {}), opponent)
+        return cls(mpq(proof["levels"][START if isinstance(state, Drawn) else first]), strategy, opponent)
 
 
 Proof: TypeAlias = CurveProof | TableProof | BoundsProof | RowProof | Witness | None  # A game's claim is its own proof.

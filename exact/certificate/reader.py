@@ -10,9 +10,11 @@ from gmpy2 import mpq
 
 import proofs_check
 from proofs_check.certificate import OF_SOLVENCY
+from proofs_check.playing import start_words
 
 from ..errors import InputError
 from ..model import Model, Stopping
+from ..model.memory import Remembering
 from ..numbers import plain
 from ..rates import percent
 from .claims import (
@@ -27,7 +29,7 @@ from .claims import (
     read_claim,
     term,
 )
-from .proofs import BoundsProof, CurveProof, Proof, RowProof, TableProof, Witness
+from .proofs import BoundsProof, CurveProof, Naming, Proof, RowProof, TableProof, Witness
 
 T = TypeVar("T")
 
@@ -36,7 +38,8 @@ class Accepted:
     """What a certificate proves, and about what. It shares the certificate's data, so nothing in it may be changed.
 
     `kind` is that of the outermost claim, for messages. `interest` is None if each outcome has its own factor, and for
-    a game. `policy` has each state's actions with their weights, or is None if the claim is about the best strategy.
+    a game. `sort` is that of its policy, or None if it is about the best strategy. A stationary one is in `policy`, and
+    any other in `memory`. `start` has the chances of a random start. Then the claims' state is `DRAWN`.
     """
 
     def __init__(self, checked: proofs_check.Claim, data: Json) -> None:
@@ -48,6 +51,9 @@ class Accepted:
         self.interest, self.debt_interest = term(self._model, "interest"), term(self._model, "debt_interest")
         members = checked.get("claims", [checked])
         self.stopping = Stopping(term(self._model, "floor"), members[0].get("horizon"))
+        self.start = {state: mpq(chance) for state, chance in checked.get("start", {}).items()} or None
+        self.sort = next((each for each in ("policy", "schedule", "controller") if each in checked), None)
+        self.is_derived = self.start is not None or self.sort not in (None, "policy")
         self.is_of_solvency = any(each["kind"] in OF_SOLVENCY for each in members)
 
     @cached_property
@@ -56,20 +62,29 @@ class Accepted:
 
     @cached_property
     def proof(self) -> Proof:
-        claim, horizon = self.claim, self.stopping.horizon
+        claim, naming = self.claim, Naming(self.interest, self.stopping.horizon, self._first_memory())
         match claim:
+            case Enclosures() if "table" in self._proof:
+                return TableProof(self._proof, naming)
             case Enclosures():
-                return (TableProof if "table" in self._proof else CurveProof)(self._proof, self.interest, horizon)
+                return CurveProof(
+                    self._proof, naming, not (self.is_of_solvency or claim.is_list or claim.members[0].width)
+                )
             case BoundsTable():
-                return BoundsProof(self._proof, self._claim["states"], horizon)
+                return BoundsProof(self._proof, self._claim["states"], naming, bool(self.start))
             case MeanTable():
-                return RowProof(self._proof, self._claim["states"], horizon)
+                return RowProof(self._proof, self._claim["states"], naming, bool(self.start))
             case Decided():
-                return Witness.of(self._proof)
+                return Witness.of(self._proof, claim.state, naming)
             case GameTable():
                 return None
             case _:
                 assert_never(claim)
+
+    def _first_memory(self) -> str | None:
+        if not self.is_derived:
+            return None
+        return self._claim["controller"]["first"] if self.sort == "controller" else "0" * (self.sort == "schedule")
 
     def claim_as(self, shape: type[T], about: str) -> T:
         """The claim, which must have that shape."""
@@ -110,6 +125,17 @@ class Accepted:
         given = self._claim.get("policy")
         return given and {state: {action: mpq(w) for action, w in mix.items()} for state, mix in given.items()}
 
+    @property
+    def memory(self) -> Remembering | None:
+        """Its schedule or controller, as a query takes one."""
+        if self.sort == "schedule":
+            return Remembering("schedule", self._claim["schedule"])
+        if self.sort != "controller":
+            return None
+        rules = self._claim["controller"]
+        starts = dict.fromkeys(state for state, memory, *_ in rules["act"] if memory == rules["first"])
+        return Remembering("controller", rules, starts=tuple(starts))
+
     @cached_property
     def model(self) -> Model:
         """Before any policy or horizon is applied."""
@@ -131,6 +157,10 @@ class Accepted:
         rho, debt = self.interest, self.debt_interest
         rate = "a factor for each outcome" if rho is None else f"interest factor {plain(rho)} ({percent(rho)})"
         return rate + ("" if debt is None else f", with {plain(debt)} ({percent(debt)}) on debt")
+
+    def conditions(self) -> list[str]:
+        """What a random start is, if it has one."""
+        return [start_words(self.start)] if self.start else []
 
     def solvency(self) -> list[str]:
         """What solvent means, if the claim is about solvency and that is not the paper's."""

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 
 import proofs_check
+from proofs_check import playing
 from proofs_check.certificate import format_for
 from proofs_check.sizes import limit
 
@@ -30,10 +31,10 @@ def certify(model: Model, claim: Json, proof: Json, notes: Iterable[str] = ()) -
 
 
 def certify_more(known: Certificate, claims: list[Json]) -> Certificate:
-    """A list of further claims, on the model, the policy, the horizon and the proof of a certificate about Val."""
+    """A list of further claims, with the setting and the proof of a certificate about Val."""
     data, claim = known._data, known._claim
     shared = {name: entry for name, entry in claim.get("claims", [claim])[0].items() if name == "horizon"}
-    policy = {"policy": claim["policy"]} if "policy" in claim else {}
+    policy = {name: claim[name] for name in ("policy", *playing.FIELDS) if name in claim}
     listed = {"kind": "list", "claims": [each | shared for each in claims]} | policy
     return certify_about(data["model"], listed, data["proof"], list(known.notes))
 

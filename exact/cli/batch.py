@@ -20,10 +20,11 @@ def batch(run: Run, queries: str, out: str, jobs: int | None, scheduler: str | N
     """Answer a table of queries over many models and rates.
 
     QUERIES.csv has the columns model,query,state,at,tol and interest or discount, and optionally policy, horizon,
-    discount_first, floor and debt_interest. A row's own cells override the options. A second run does only the
-    unfinished rows.
+    discount_first, floor, debt_interest and start_file, and for an export name, method and claimed. A row's own cells
+    override the options. A second run does only the unfinished rows.
     """
-    options = model_options.arguments(run.options) | {"policy": run.options["policy"], "row_time_limit": row_time_limit}
+    options = model_options.arguments(run.options) | {"row_time_limit": row_time_limit}
+    options |= {name: run.options[name] for name in ("policy", "start")}
     with run.working() as budget:
         found = run_batch(queries, out, jobs=jobs, scheduler=scheduler, time_limit=budget, **options)
     run.warn(*found.notes)

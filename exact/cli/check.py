@@ -10,15 +10,17 @@ from ..certificate import Accepted, Certificate, accepted
 from ..certificate.claims import GameTable
 from ..display import listing, unchecked
 from ..errors import InputError, placed, show
-from ..formats.policy import read_policy
+from ..formats.start import read_start
 from ..model import Model, arena_of, under_policy
 from ..numbers import plain
+from ..queries.policies import load_policy
 from ..rates import debt_factor, interest_factor, read_floor
 from . import model_options
 from .output import REJECTED, rate
 from .run import Run, command
 
 RATES = ("interest", "discount")
+_SORTS = {"policy": "stationary policy", "schedule": "schedule", "controller": "controller"}
 TERMS = {"floor": "floor", "debt_interest": "interest on debt"}
 
 
@@ -26,10 +28,11 @@ TERMS = {"floor": "floor", "debt_interest": "interest on debt"}
 @click.argument("path", metavar="CERT")
 @click.option("--model", "model_path", metavar="MODEL", help="Also check that the certificate is about this model.")
 @click.option("--policy", "policy_path", metavar="FILE", help="Also check that it is about this policy.")
-def check(run: Run, path: str, model_path: str | None, policy_path: str | None) -> int | None:
+@click.option("--start", "start_path", metavar="FILE", help="Also check that it is about this random start.")
+def check(run: Run, path: str, model_path: str | None, policy_path: str | None, start_path: str | None) -> int | None:
     """Check a certificate, and that it is about a given model, rate and policy."""
     given = [name for name, value in model_options.arguments(run.options).items() if value and name not in RATES]
-    used = (*TERMS, *(("strict", "encoding") if policy_path else ()))
+    used = (*TERMS, *(("strict", "encoding") if policy_path or start_path else ()))
     if model_path is None and (idle := [name for name in given if name not in used]):
         run.warn(f"Without --model there is no model to read, so these options change nothing: {listing(idle)}.")
     try:
@@ -41,6 +44,8 @@ def check(run: Run, path: str, model_path: str | None, policy_path: str | None) 
             _compare_model(run, read, model_path)
         if policy_path is not None:
             _compare_policy(run, read, policy_path)
+        if start_path is not None:
+            _compare_start(run, read, start_path)
     except Rejected as error:
         run.finish({"accepted": False, "reason": str(error)}, f"REJECTED {show(path)}: {error}")
         return REJECTED
@@ -48,6 +53,7 @@ def check(run: Run, path: str, model_path: str | None, policy_path: str | None) 
     lines += [] if read.is_game else [rate(read)]
     lines += [f"It is about the model in {show(model_path)}."] if model_path else []
     lines += [f"It is about the policy in {show(policy_path)}."] if policy_path else []
+    lines += [f"It is about the start in {show(start_path)}."] if start_path else []
     hashes = {"model_hash": read.model_hash} | ({"policy_hash": read.policy_hash} if read.policy_hash else {})
     fields = {"accepted": True, "claim": certificate.claim, **hashes, "notes": list(certificate.notes)}
     run.finish(fields, "\n".join([*lines, *map(unchecked, certificate.notes)]))
@@ -109,16 +115,34 @@ def _interest(model: Model) -> str:
 
 def _compare_policy(run: Run, read: Accepted, path: str) -> None:
     """The file is read as a query would read it: states with one action are filled in, and sums are rescaled."""
-    if (claimed := read.policy) is None:
+    if read.sort is None:
         raise Rejected("the certificate is about the best strategy, not about a policy")
-    model = read.model
-    policy = read_policy(path, model, strict=run.options["strict"], encoding=run.options["encoding"])
-    chain = under_policy(model, policy)
+    given = load_policy(path, read.model, strict=run.options["strict"], encoding=run.options["encoding"])
+    chain, other = under_policy(read.model, given), "the certificate is about another policy"
     run.warn(*chain.notes)
-    for state, mix in (chain.weights or {}).items():
-        for action in arena_of(model).actions[state]:
-            if (theirs := mpq(claimed[state].get(action, 0))) != (ours := mix.get(action, mpq(0))):
+    if chain.policy_hash == read.policy_hash:
+        return
+    if (sort := next(iter(chain.fields()))) != read.sort:
+        raise Rejected(f"{other}: it has a {_SORTS[read.sort]}, and the file a {_SORTS[sort]}")
+    if read.policy is None or chain.weights is None:
+        raise Rejected(f"{other}: its {sort} has the hash {read.policy_hash}, and the file's has {chain.policy_hash}")
+    for state, mix in chain.weights.items():
+        for action in arena_of(read.model).actions[state]:
+            if (theirs := read.policy[state].get(action, mpq(0))) != (ours := mix.get(action, mpq(0))):
                 raise Rejected(
-                    f"the certificate is about another policy: in state {show(state)} it gives action {show(action)}"
-                    f" the probability {plain(theirs)}, not {plain(ours)}"
+                    f"{other}: in state {show(state)} it gives action {show(action)} the probability {plain(theirs)},"
+                    f" not {plain(ours)}"
                 )
+
+
+def _compare_start(run: Run, read: Accepted, path: str) -> None:
+    if read.start is None:
+        raise Rejected("the certificate is not about a random start")
+    start = read_start(path, read.model, strict=run.options["strict"], encoding=run.options["encoding"])
+    run.warn(*start.notes)
+    for state in start.chances | read.start:
+        if (theirs := read.start.get(state, mpq(0))) != (ours := start.chances.get(state, mpq(0))):
+            raise Rejected(
+                f"the certificate is about another start: it draws {show(state)} with {plain(theirs)},"
+                f" not {plain(ours)}"
+            )

@@ -54,6 +54,7 @@ def compare(
     policy = run.policy(model)
     with run.working() as budget:
         options = {"discount_first": discount_first, "hints": not no_hints, "encoding": run.options["encoding"]}
+        options |= {"start": run.start(model)}
         found = crosscheck.compare(model, results, atol=atol, rtol=rtol, policy=policy, time_limit=budget, **options)
     run.warn(*found.notes)
 
@@ -69,6 +70,7 @@ def compare(
     lines[-1] += f" {convention(True)}" if discount_first else ""
     lines += [] if model.floor is None else [f"A run is ruined as soon as its wealth is below {plain(model.floor)}."]
     lines += ["The verdicts hold under the given policy."] if policy is not None else []
+    lines += ["Rows with no state are about the given random start."] if run.options["start"] else []
     try:
         for certificate, name in files.items():
             if name:

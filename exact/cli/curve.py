@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from .. import queries
-from ..certificate import Json
+from ..certificate import Json, accepted
 from ..display import text_table
 from ..errors import InputError, show
 from ..kinds import NAMED, notation
@@ -93,7 +93,7 @@ def curve(run: Run, path: str, of: str, points: int | None, discount_first: bool
     }
     has_rows = run.json or rows_certificate or not (target and target.is_picture)
     rows, header = found.table(**table) if has_rows else [], (ARGUMENTS[of], "lower", "upper")
-    meaning = notation(NAMED[of], found.state, ARGUMENTS[of], found.strategy.horizon)
+    meaning = notation(NAMED[of], found.state, ARGUMENTS[of], accepted(found.certificate).stopping.horizon)
     lines = [text_table(header, map(spelled, rows)), f"Each row encloses {meaning}."] if is_text else []
     lines += [f"{found}{'' if found.converged else ' (wider than asked)'}."]
     lines += setting(found.certificate, discount_first if of == "var" else None)

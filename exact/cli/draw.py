@@ -86,4 +86,6 @@ def _pictures(certificate: Certificate) -> dict[str, Callable[..., Any]]:
         pictures |= {of: partial(getattr(plots_curve, of), curve) for of in ARGUMENTS}
     with suppress(InputError):
         pictures |= {"cvar": partial(plots_risk.cvar, RiskCurve(certificate))}
-    return pictures | {"strategy": partial(plots_strategy.strategy, Strategy(certificate))}
+    if not (pictures and read.memory):  # A given schedule or controller is no strategy of ours, as `Strategy` says.
+        pictures["strategy"] = partial(plots_strategy.strategy, Strategy(certificate))
+    return pictures

@@ -43,7 +43,9 @@ NEXT_STEP = {
 )
 @click.option("--prefix", metavar="LETTERS", help="For latex: how every macro's name begins.  [default: Cert]")
 @click.option("--standalone", is_flag=True, default=None, help="For latex: write a whole document.")
-def export(run: Run, paths: tuple[str, ...], to: str, out: str | None, **styles: Any) -> None:
+@click.option("--gap", is_flag=True, help="Beside each policy's answer, how far it is proved to be from the optimum.")
+@click.option("--costs", is_flag=True, help="Print minus each return, and say so.")
+def export(run: Run, paths: tuple[str, ...], to: str, out: str | None, gap: bool, costs: bool, **styles: Any) -> None:
     """Certificates, or a batch's folder, for a paper, an artifact committee or an SMT solver.
 
     \b
@@ -55,20 +57,22 @@ def export(run: Run, paths: tuple[str, ...], to: str, out: str | None, **styles:
     _check_options(paths, to, out, list(style), run.json)
     is_pdf = to == "latex" and (out or "").lower().endswith(".pdf")
     if to == "smt2":
+        if gap or costs:
+            raise InputError("--gap and --costs change a table, and SMT-LIB has none.")
         from ..report.smt import to_smt2
 
         text = _read(paths[0], to_smt2)
     else:
-        certificates = _load(run, paths)
+        certificates = _load(run, paths, gap)
         if to == "latex":
             from ..report.latex import to_latex
 
             style |= {"standalone": True} if is_pdf else {}
-            text = to_latex(certificates, **style)
+            text = to_latex(certificates, **style, gap=gap, costs=costs)
         elif out is not None:
             from ..report.bundle import write_bundle
 
-            write_bundle(certificates, out)
+            write_bundle(certificates, out, gap=gap, costs=costs)
     if out is None:
         return say(text.removesuffix("\n"))
     if is_pdf:
@@ -84,11 +88,12 @@ def export(run: Run, paths: tuple[str, ...], to: str, out: str | None, **styles:
     return run.finish({"to": to, "out": out, "checked": to != "smt2"}, f"Wrote {show(out)}. {advice}")
 
 
-def _load(run: Run, paths: tuple[str, ...]) -> "dict[str, Certificate] | Sheet":
+def _load(run: Run, paths: tuple[str, ...], gap: bool) -> "dict[str, Certificate] | Sheet":
+    from ..report.printed import Printed
     from ..report.sheet import Sheet
 
     sheet = Sheet(paths[0]) if os.path.isdir(paths[0]) else None
-    run.warn(*(sheet.notes if sheet else ()))
+    run.warn(*(sheet.notes + Printed(sheet, gap).notes if sheet else ()))
     named = sheet.certificates if sheet else {path: _read(path, Certificate.load) for path in paths}
     for name, each in named.items():
         run.warn(*(f"{show(name)} has a note, which is not checked: {note!r}" for note in each.notes))

@@ -56,5 +56,5 @@ def spelled_rate(interest: mpq) -> str:
 def setting(certificate: Certificate, discount_first: bool | None = None) -> list[str]:
     """The lines under an answer: the rate, the convention or what solvent means, and the policy."""
     read, first = accepted(certificate), "" if discount_first is None else f" {convention(discount_first)}"
-    policy = [] if read.policy_hash is None else ["The answer holds under the given policy."]
-    return [rate(read) + first, *(read.solvency() if discount_first is None else ()), *policy]
+    policy = [f"The answer holds under the given {read.sort}."] if read.sort else []
+    return [rate(read) + first, *(read.solvency() if discount_first is None else ()), *read.conditions(), *policy]

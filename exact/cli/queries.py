@@ -22,6 +22,7 @@ from ..queries.answering import SEARCH_METHODS
 from ..queries.question import PROBABILITY_TOL
 from ..queries.solving import BOUNDS_METHODS
 from ..results.answers import Means, Result, first_step
+from ..results.strategy import Strategy
 from .output import PROVED, UNDECIDED, setting
 from .run import Run, query_command
 
@@ -47,9 +48,10 @@ first_option = click.option("--discount-first", is_flag=True, help="Discount the
 @model_argument
 @click.option("--method", type=click.Choice(BOUNDS_METHODS), default="iteration", show_default=True)
 @solvency_horizon
-def bounds(run: Run, path: str, method: str, horizon: str | None) -> None:
+@click.option("--state", metavar="S", help="Under a policy with memory, the one state whose row is needed.")
+def bounds(run: Run, path: str, **question: Any) -> None:
     """Exact L, W1 and U, and a surely winning action, for every state."""
-    found = run.ask(queries.bounds, path, method=method, horizon=horizon)
+    found = run.ask(queries.bounds, path, **question)
     rows, legend = bounds_table(accepted(found.certificate))
     lines = [text_table(HEADER, rows), *legend, *_later_steps(found.certificate), *setting(found.certificate)]
     run.finish(found.to_json(), "\n".join(lines), found.certificate)
@@ -129,23 +131,29 @@ def threshold(run: Run, path: str, **question: Any) -> int:
 
 @query_command
 @model_argument
-@click.option("--save-policy", metavar="FILE", help="Save a mean-optimal policy as a table that --policy reads.")
+@click.option(
+    "--save-policy",
+    metavar="FILE",
+    help="Save a mean-optimal policy as a table that --policy reads. With a horizon it is a schedule.",
+)
 @first_option
 @click.option("--tol", metavar="T", help="Largest upper - lower. Far quicker on large models.  [default: exact]")
 @horizon_option
-def mean(run: Run, path: str, save_policy: str | None, discount_first: bool, tol: str | None, horizon: Any) -> int:
+@click.option("--state", metavar="S", help="Only from this state.  [default: from every state]")
+def mean(run: Run, path: str, save_policy: str | None, **question: Any) -> int:
     """The best expected discounted return of every state, and an action that attains it."""
     if save_policy is not None and run.options["policy"] is not None:
         raise click.UsageError("--save-policy saves the best policy, so it cannot go with --policy.")
-    if save_policy is not None and horizon is not None:
-        raise click.UsageError("With --horizon the best action depends on the step, so --save-policy cannot hold it.")
     run.check_output(save_policy, model=path)
-    found = run.ask(queries.mean, path, tol=tol, horizon=horizon, discount_first=discount_first)
-    lines = _exact_means(found) if tol is None else _enclosed_means(found, rational(tol, "The tolerance"))
-    lines += first_step(accepted(found.certificate)) + _later_steps(found.certificate)
-    lines += setting(found.certificate, discount_first)
+    found, tol = run.ask(queries.mean, path, **question), question["tol"]
+    if isinstance(found, Result):
+        lines = [f"{found}  ({_quality(found)})"]
+    else:
+        lines = _exact_means(found) if tol is None else _enclosed_means(found, rational(tol, "The tolerance"))
+        lines += first_step(accepted(found.certificate)) + _later_steps(found.certificate)
+    lines += setting(found.certificate, question["discount_first"])
     if save_policy is not None:
-        write_table(save_policy, ("state", "action"), found.action.items())
+        _save_policy(save_policy, Strategy(found.certificate))
         lines.append(f"The policy is saved as {save_policy}.")
     run.finish(found.to_json(), "\n".join(lines), found.certificate)
     return PROVED if found.converged else UNDECIDED
@@ -186,7 +194,7 @@ def _answer(run: Run, path: str, query: Callable[..., Any], question: dict[str, 
     if claim.slack is not None:
         attained = outward(claim.upper, claim.upper)[0]
         lines.append(f"With {plain(claim.slack)} more wealth the strategy attains the upper end, {attained} or more.")
-    if read.policy is None:
+    if not (read.sort or read.start):
         lines.append(f"The strategy starts with action {show(result.strategy.action(*result.strategy.start))}.")
     run.finish(result.to_json(), "\n".join(lines), result.certificate)
     return PROVED if result.converged else UNDECIDED
@@ -196,9 +204,16 @@ def _setting(certificate: Certificate, claim: Enclosed) -> list[str]:
     return setting(certificate, claim.discount_first if KINDS[claim.kind].of_return else None)
 
 
+def _save_policy(path: str, strategy: Strategy) -> None:
+    """With a horizon it is a schedule."""
+    kept = 2 if strategy.horizon is None else 3
+    rows = ((rule.state, rule.action, rule.step)[:kept] for rule in strategy.table())
+    write_table(path, ("state", "action", "step")[:kept], rows)
+
+
 def _later_steps(certificate: Certificate) -> list[str]:
     read = accepted(certificate)
-    may_change = (read.stopping.horizon or 1) > 1 and read.policy is None
+    may_change = (read.stopping.horizon or 1) > 1 and read.sort is None
     return ["Later steps may need other actions. solvency strategy shows them, from the certificate."] * may_change
 
 

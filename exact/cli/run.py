@@ -17,9 +17,11 @@ from ..certificate import Certificate, Json
 from ..errors import InputError
 from ..files import check_writable
 from ..formats import load
-from ..formats.policy import read_policy
+from ..formats.start import read_start
 from ..model import Model, Policy
+from ..model.start import Start
 from ..progress import shown
+from ..queries.policies import load_policy
 from ..rates import likely_percent
 from . import model_options
 from .output import complain, say, say_json
@@ -27,7 +29,13 @@ from .output import complain, say, say_json
 OPTION_GROUPS = {
     "model": model_options.OPTIONS,
     "policy": [
-        click.Option(["--policy"], metavar="FILE", help="Answer under this policy: state,action[,probability].")
+        click.Option(
+            ["--policy"],
+            metavar="FILE",
+            help="Answer under this policy: state,action[,probability], with a column step or memory if it has one."
+            " Or a certificate, for its strategy.",
+        ),
+        click.Option(["--start"], metavar="FILE", help="Start at random, by a table state,probability."),
     ],
     "certificate": [
         click.Option(["--certificate"], metavar="FILE", help="Save the certificate, gzipped if FILE ends in .gz.")
@@ -49,7 +57,7 @@ OPTION_GROUPS = {
 }
 
 
-INPUT_OPTIONS = ("policy", "srew", "trew", "lab", "sta")
+INPUT_OPTIONS = ("policy", "start", "srew", "trew", "lab", "sta")
 
 T = TypeVar("T")
 
@@ -82,12 +90,19 @@ class Run:
 
     def policy(self, model: Model) -> Policy | None:
         path, strict, encoding = (self.options[name] for name in ("policy", "strict", "encoding"))
-        return None if path is None else read_policy(path, model, strict=strict, encoding=encoding)
+        return None if path is None else load_policy(path, model, strict=strict, encoding=encoding)
+
+    def start(self, model: Model) -> Start | None:
+        path, strict, encoding = (self.options[name] for name in ("start", "strict", "encoding"))
+        return None if path is None else read_start(path, model, strict=strict, encoding=encoding)
 
     def ask(self, query: Callable[..., T], path: str, **arguments: Any) -> T:
         """Call one of the public functions on the model in a file, under the run's policy and budget."""
+        if self.options["start"] is not None and arguments.get("state") is not None:
+            raise InputError("Give --state or --start, not both: a run has one start.")
         model = self.model(path)
-        policy = self.policy(model)
+        policy, start = self.policy(model), self.start(model)
+        arguments |= {"state": start} if start else {}
         with self.working() as budget:
             return query(model, **arguments, policy=policy, time_limit=budget)
 

@@ -10,7 +10,7 @@ from ..budget import Budget
 from ..certificate import Certificate, accepted
 from ..certificate.proofs import OfWealth
 from ..display import unchecked
-from ..errors import InputError, placed, show
+from ..errors import Drawn, InputError, placed, show
 from ..kinds import KINDS
 from ..numbers import plain
 from ..report.plots import paths as plots_paths
@@ -51,13 +51,15 @@ def strategy(run: Run, path: str, state: str | None, step: Any, as_csv: bool, ou
         return
     lines = [f"Wrote {show(target.path)}."] if target else [str(table), *_meaning(found), *_setting(found)]
     start = start_of(found)
-    fields = table.to_json() | ({"start": {"state": start[0], "wealth": str(start[1])}} if start else {})
+    fields = table.to_json() | (
+        {"start": {"state": simulation.state_json(found.start[0]), "wealth": str(start[1])}} if start else {}
+    )
     run.finish(fields, "\n".join(lines))
 
 
 def _setting(found: Strategy) -> list[str]:
     read = accepted(found.certificate)
-    return [rate(read), *read.solvency()]
+    return [rate(read), *read.conditions(), *read.solvency()]
 
 
 def _meaning(found: Strategy) -> list[str]:
@@ -67,9 +69,9 @@ def _meaning(found: Strategy) -> list[str]:
     lines = [f"Take the action when from <= wealth < below. Each step takes wealth x to {factor} * x + gain."]
     if (claim := claim_of(found)) and (start := start_of(found)):
         bookkeeping = " Here wealth is only a running score." * KINDS[claim.kind].of_return
-        wealth = exactly(start[1])
+        wealth, where = exactly(start[1]), "at random" if isinstance(start[0], Drawn) else f"in state {show(start[0])}"
         wealth += "" if is_in_full(wealth) else " (--json has every digit)"
-        lines.append(f"To attain the claim, start in state {show(start[0])} with wealth {wealth}.{bookkeeping}")
+        lines.append(f"To attain the claim, start {where} with wealth {wealth}.{bookkeeping}")
     return lines
 
 

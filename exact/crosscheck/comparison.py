@@ -13,7 +13,8 @@ from ..budget import Allowance, Budget
 from ..errors import InputError, option
 from ..files import PathLike
 from ..model import Model, Policy
-from ..numbers import Number, brief, rational
+from ..model.start import start_of
+from ..numbers import Number, brief, rational, sketch
 from ..progress import watched
 from ..queries.question import chain_of
 from .decide import Assertion, Ruling, decide
@@ -36,6 +37,7 @@ def compare(
     hints: bool = True,
     encoding: str | None = None,
     policy: Policy | None = None,
+    start: Any = None,
     time_limit: Number | Budget | None = None,
 ) -> Comparison:
     """Judge another program's numbers: is ``|value - truth| <= atol + rtol * |truth|``?
@@ -57,8 +59,10 @@ def compare(
         Also try the refuted numbers under other conventions.
     encoding : str, optional
         By default UTF-8, UTF-16 or Windows-1252, as the content shows.
-    policy : mapping, optional
+    policy : mapping or sequence or Controller or Strategy, optional
         The numbers are about this policy, not about the best strategy.
+    start : mapping, optional
+        Rows with no state are about this random start.
     time_limit : number or Budget, optional
         Seconds. Then the remaining rows are undecided.
 
@@ -79,11 +83,13 @@ def compare(
     """
     budget, started = Budget.of(time_limit), time.monotonic()
     absolute, relative = tolerances(atol, rtol)
-    chain = chain_of(model, policy)
+    chain, drawn = chain_of(model, policy), start_of(model, start)
+    if start is not None and drawn is None:
+        raise InputError(f"The start maps states to their probabilities. It cannot be {sketch(start)}.")
     if isinstance(results, str | os.PathLike):
-        entries, notes = read_results(results, model, chain, discount_first, encoding)
+        entries, notes = read_results(results, model, chain, discount_first, encoding, drawn)
     else:
-        entries, notes = results_from_rows(results, model, chain, discount_first)
+        entries, notes = results_from_rows(results, model, chain, discount_first, drawn)
 
     assertions = [Assertion(question, Window.around(value, absolute, relative)) for question, value, _ in entries]
     if not (valid := [said for said, entry in zip(assertions, entries, strict=True) if not entry.error]):
@@ -91,13 +97,13 @@ def compare(
     rulings = iter(decide(valid, budget))
     rows = [_verdict(entry, Ruling(ERROR, None, entry.error) if entry.error else next(rulings)) for entry in entries]
 
-    found = []
+    found, repairs = [], [note for entry in entries for note in entry.question.notes]
     if hints and any(row.verdict == REFUTED for row in rows):
         allowance = Allowance(budget, HINT_SECONDS + time.monotonic() - started, "trying other conventions: ")
         found = find_hints(rows, assertions, allowance)
         if allowance.spent():
             notes.append("Time ran out before all other conventions were tried.")
-    return Comparison(tuple(rows), tuple(found), (*model.notes, *chain.notes, *notes))
+    return Comparison(tuple(rows), tuple(found), tuple(dict.fromkeys([*model.notes, *repairs, *notes])))
 
 
 def tolerances(atol: Number | None, rtol: Number | None) -> tuple[mpq, mpq]:

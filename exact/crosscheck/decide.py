@@ -4,7 +4,8 @@ All quantiles and probabilities share one search and one certificate. Those that
 their window go into a further round, which spends all its cells on them.
 """
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -54,7 +55,18 @@ class Ruling(NamedTuple):
 
 
 def decide(assertions: Sequence[Assertion], budget: Budget) -> list[Ruling]:
-    """A ruling on each of one or more assertions about one chain."""
+    """A ruling on each of one or more assertions about one model and policy."""
+    groups: defaultdict[Hashable, list[int]] = defaultdict(list)
+    for i, (question, _) in enumerate(assertions):
+        groups[question.derivation and (id(question.chain), question.horizon, str(question.start))].append(i)
+    rulings: dict[int, Ruling] = {}
+    for indices in groups.values():
+        rulings.update(zip(indices, _decide([assertions[i] for i in indices], budget), strict=True))
+    return [rulings[i] for i in range(len(assertions))]
+
+
+def _decide(assertions: Sequence[Assertion], budget: Budget) -> list[Ruling]:
+    """The same for assertions whose questions search one arena."""
     part = part_for([each.question for each in assertions], budget)
     is_long = any(isinstance(each.question.traits, Mean) for each in assertions) and may_be_long(
         assertions[0].question.chain.arena
@@ -84,8 +96,8 @@ def _aimed(assertion: Assertion, best: Answer | None, part: Part, is_long: bool)
         rough = best is None and "tol" in question.traits.takes and assertion.window.radius and is_long
         return replace(question, tol=assertion.window.radius * FINEST) if rough else question
     if best is not None:
-        return replace(question, tol=best.width / (NARROWER if question.horizon is None else NARROWER_ALONE))
-    finest = 0 if question.horizon is None else mpq(with_tolerance(question, part).tol)
+        return replace(question, tol=best.width / (NARROWER if question.open_horizon is None else NARROWER_ALONE))
+    finest = 0 if question.open_horizon is None else mpq(with_tolerance(question, part).tol)
     return replace(question, tol=max(_unit(assertion, part) / 2, finest))
 
 

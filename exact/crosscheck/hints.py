@@ -8,11 +8,12 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import combinations, islice
+from typing import Any
 
 from gmpy2 import mpq
 
 from ..budget import Budget
-from ..model import Chain, Model, under_policy
+from ..model import under_policy
 from ..numbers import significant
 from .conventions import CONVENTIONS, LOWER_QUANTILE, Convention, read_as
 from .decide import Assertion, decide
@@ -33,6 +34,7 @@ def find_hints(rows: list[Verdict], assertions: list[Assertion], budget: Budget)
 class _Inquiry:
     def __init__(self, rows: list[Verdict], assertions: list[Assertion], budget: Budget) -> None:
         self.rows, self.assertions, self.budget = rows, assertions, budget
+        self.has_controller = "controller" in assertions[0].question.chain.fields()
         self.sizes = Counter(row.query for row in rows if row.verdict != ERROR)
         self.errors = {i: row.distance for i, row in enumerate(rows) if row.verdict == REFUTED and row.distance}
 
@@ -104,10 +106,11 @@ class _Inquiry:
                 for i in indices
                 if (needed := read_as(candidate, self.widened(i) if widely else self.assertions[i]))
             ]
-            if attempts and not self.budget.spent():
-                model, chain = self.remodelled(changes)
+            # A controller reads the gains, so it would not be the same policy in a model with other ones.
+            if attempts and not self.budget.spent() and not (changes and self.has_controller):
+                changed = self.remodelled(changes)
                 flat = [
-                    Assertion(replace(question, model=model, chain=chain), window)
+                    Assertion(replace(question, **changed), window)
                     for *_, needed in attempts
                     for question, window in needed
                 ]
@@ -117,12 +120,17 @@ class _Inquiry:
                         found[candidate].append(i)
         return {candidate: rows for candidate, rows in found.items() if rows}
 
-    def remodelled(self, changes: Candidate) -> tuple[Model, Chain]:
+    def remodelled(self, changes: Candidate) -> dict[str, Any]:
+        """The fields of a question that differ in the program's model."""
         question = self.assertions[0].question
         model = question.model
         for change in filter(None, (each.remodel for each in changes)):
             model = change(model)
-        return model, under_policy(model, question.chain.weights) if changes else question.chain
+        return (
+            {"model": model, "chain": under_policy(model, question.chain.weights or question.chain.memory)}
+            if changes
+            else {}
+        )
 
     def hint(self, candidate: Candidate, found: list[int], confirmed: bool) -> Hint:
         queries = list(dict.fromkeys(self.rows[i].query for i in found))

@@ -12,6 +12,7 @@ from ..errors import InputError, as_cause, placed
 from ..files import PathLike
 from ..formats.table import Column, match_columns, read_table
 from ..model import Chain, Model, arena_of
+from ..model.start import Start
 from ..numbers import OutOfRange, rational
 from ..queries.question import Question
 from ..queries.rows import QUESTION_COLUMNS, question_in_row
@@ -33,13 +34,19 @@ class Entry(NamedTuple):
 
 
 def read_results(
-    path: PathLike, model: Model, chain: Chain, discount_first: bool, encoding: str | None
+    path: PathLike, model: Model, chain: Chain, discount_first: bool, encoding: str | None, start: Start | None = None
 ) -> tuple[list[Entry], list[str]]:
     """The entries, and notes on what was assumed."""
     table = read_table(path, COLUMNS, encoding=encoding, names=arena_of(model).actions)
     entries = []
     for record in table:
-        cells = record["query"], record["state"], record.numeral("at"), record.numeral("value"), record["horizon"]
+        cells = (
+            record["query"],
+            record["state"] or start,
+            record.numeral("at"),
+            record.numeral("value"),
+            record["horizon"],
+        )
         with placed(table.source.name, record.line):
             entries.append(_entry(model, chain, discount_first, *cells))
     if not entries:
@@ -49,7 +56,7 @@ def read_results(
 
 
 def results_from_rows(
-    rows: Iterable[Any], model: Model, chain: Chain, discount_first: bool
+    rows: Iterable[Any], model: Model, chain: Chain, discount_first: bool, start: Start | None
 ) -> tuple[list[Entry], list[str]]:
     """From a data frame, mappings with the same keys, or sequences (query, state, at, value)."""
     if hasattr(rows, "columns") and hasattr(rows, "to_dict"):
@@ -59,7 +66,9 @@ def results_from_rows(
     entries = []
     for number, row in enumerate(rows, 1):
         with placed(f"Row {number}"):
-            entries.append(_entry(model, chain, discount_first, *_cells(row)))
+            query, state, *rest = _cells(row)
+            is_empty = state is None or (isinstance(state, str) and not state)
+            entries.append(_entry(model, chain, discount_first, query, start if is_empty else state, *rest))
     if not entries:
         raise InputError("There are no rows, so there is nothing to compare.")
     return entries, []

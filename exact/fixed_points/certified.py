@@ -11,11 +11,12 @@ from proofs_check.words import CUT, decimal
 
 from ..budget import Budget
 from ..certificate import Accepted, Certificate, Certified, Json, accepted, certify
-from ..certificate.claims import BOUNDS, BoundsTable
+from ..certificate.claims import BOUNDS, BoundsRow, BoundsTable
 from ..certificate.proofs import BoundsProof
 from ..display import ROWS_IN_HTML, html_block
 from ..errors import show
-from ..model import Arena, Model, arena_of
+from ..model import Arena, ByName, Model, arena_of, under_policy
+from ..model.derived import Derivation
 from ..model.horizon import layered
 from ..numbers import outward
 from .bounds import Vectors, solve_bounds
@@ -45,8 +46,8 @@ class Bounds(Certified):
     def __init__(self, certificate: Certificate) -> None:
         super().__init__(certificate)
         self._rows = self._read.claim_as(BoundsTable, "bounds").rows
-        self.L, self.W1, self.U = ({s: getattr(row, name) for s, row in self._rows.items()} for name in BOUNDS)
-        self.action: dict[str, str] = {state: row.action for state, row in self._rows.items()}
+        self.L, self.W1, self.U = (ByName({s: getattr(row, name) for s, row in self._rows.items()}) for name in BOUNDS)
+        self.action: dict[str, str] = ByName({state: row.action for state, row in self._rows.items()})
 
     def to_json(self) -> Json:
         """What ``solvency bounds --json`` prints."""
@@ -68,6 +69,8 @@ def bounds_table(read: Accepted, most: int | None = None) -> tuple[list[list[str
         for state, row in islice(read.claim_as(BoundsTable, "bounds").rows.items(), most)
     ]
     wins = "the action" if read.stopping.horizon is None else "a strategy that starts with the action"
+    if read.is_derived:  # The action is the draw, or the first of the policy's own.
+        wins = f"the {read.sort}" if read.sort else "a strategy"
     legend = [f"Below L every strategy loses. From W1 on {wins} surely wins. From U on every strategy wins."]
     if any("~" in cell for row in rows for cell in row[1:-1]):
         legend.append("Decimals after ~ are rounded outward: L down, W1 and U up.")
@@ -91,6 +94,15 @@ def by_layers(arena: Arena, rows: Json) -> tuple[Json, Json]:
     first = {state: rows[layer_name(0, state)] for state in arena.states}
     claimed = {layer_name(0, state) for state in first}
     return {"states": first}, {"layers": {key: row for key, row in rows.items() if key not in claimed}}
+
+
+def proved_row(read: Accepted, state: str) -> BoundsRow:
+    """The accepted bounds of a certificate's state, under its policy with memory or from its random start."""
+    derivation = Derivation(under_policy(read.model, read.policy or read.memory), read.start, read.stopping.horizon)
+    fields, proof = derivation.split(solve_bounds(derivation.arena([state])).to_json(), [state])
+    horizon = {} if derivation.horizon is None else {"horizon": derivation.horizon}
+    claim = {"kind": "bounds", **fields, **horizon, **derivation.chain.fields(), **derivation.fields()}
+    return accepted(certify(read.model, claim, proof)).claim_as(BoundsTable, "bounds").rows[state]
 
 
 def proved_bounds(model: Model, horizon: int | None = None, budget: Budget | None = None) -> BoundsProof:

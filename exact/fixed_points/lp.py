@@ -17,7 +17,7 @@ from ..budget import Budget
 from ..certificate import Certificate, Json, accepted
 from ..certificate.proofs import BoundsProof
 from ..errors import expect
-from ..model import Arena, Model, Outcomes, arena_of
+from ..model import Arena, ByName, Model, Outcomes, arena_of
 from ..model.requirements import require_interest
 from .bounds import Vectors
 from .certified import certify_bounds
@@ -117,7 +117,7 @@ def _checked(model: Model, bound: str, budget: Budget) -> ProgramSolution:
     require_interest(model, "A linear program")
     vectors, proof = bounds_by_lp(arena_of(model), budget)
     certificate = certify_bounds(model, vectors, proof).certificate
-    solution = ProgramSolution(*accepted(certificate).proof_as(BoundsProof).program(bound))
+    solution = ProgramSolution(*map(ByName, accepted(certificate).proof_as(BoundsProof).program(bound)))
     solution.certificate = certificate
     return solution
 

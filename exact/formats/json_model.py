@@ -19,7 +19,7 @@ from .reading import Options, Reading
 from .source import Source
 
 FORMATS = "exact-solvency-model/1", "exact-solvency-model/2"  # The second is for all that the first release refuses.
-_CERTIFICATES = ("exact-solvency/1", "exact-solvency/2")
+_CERTIFICATES = ("exact-solvency/1", "exact-solvency/2", "exact-solvency/3")
 _FIELDS = ("outcomes", "interest", "discount", "initial", "format", "floor", "debt_interest")
 _LINES_UP_TO = 2**22  # In a longer file, a message names the outcome's position instead of its line.
 

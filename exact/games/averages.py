@@ -16,7 +16,7 @@ from ..certificate.claims import GameTable
 from ..errors import enforce, expect
 from ..fixed_points.bounds import solve_bounds
 from ..fixed_points.certified import Bounds, certify_bounds
-from ..model import arena_of
+from ..model import ByName, arena_of
 from ..numbers import Number
 from ..progress import watched
 from .game import Game, certify_game
@@ -42,8 +42,8 @@ class MeanPayoff(Certified):
     def __init__(self, certificate: Certificate, discounted: Game, bounds: Bounds) -> None:
         super().__init__(certificate)
         self._rows = self._read.claim_as(GameTable, "a game").rows
-        self.value = {state: row.value[0] for state, row in self._rows.items()}
-        self.move: dict[str, str] = {state: row.move for state, row in self._rows.items()}
+        self.value = ByName({state: row.value[0] for state, row in self._rows.items()})
+        self.move: dict[str, str] = ByName({state: row.move for state, row in self._rows.items()})
         self.discounted, self.model, self.bounds = discounted, bounds.certificate.model, bounds
 
     def to_json(self) -> Json:

@@ -18,6 +18,7 @@ from ..display import html_block
 from ..errors import InputError, check_method, expect, in_python, show
 from ..fixed_points.bounds import Groups, iterate
 from ..fixed_points.cycles import Edge, lasso_values
+from ..model import ByName
 from ..numbers import Number
 from ..progress import watched
 from .game import Game, certify_game
@@ -47,8 +48,8 @@ class GameSolution(Certified):
         super().__init__(certificate)
         self._beta = self._read.claim_as(GameTable, "a game").beta
         rows = self._rows()
-        self.value = {state: value for state, value, _ in rows}
-        self.move = {state: move for state, _, move in rows}
+        self.value = ByName({state: value for state, value, _ in rows})
+        self.move = ByName({state: move for state, _, move in rows})
 
     def _rows(self) -> list[tuple[str, Surd, str]]:
         rows = self._read.claim_as(GameTable, "a game").rows

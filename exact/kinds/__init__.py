@@ -8,7 +8,7 @@
 from typing import TypeAlias
 
 from ..certificate.claims import Enclosed
-from .kind import Asked, Column, Kind, Named, Searched, notation, return_factor, scale_of
+from .kind import Asked, Column, Kind, Named, Searched, is_return, notation, return_factor, scale_of
 from .searched import CURVE, CVAR, THRESHOLD, VALUE, VAR, WEALTH
 from .solved import ALL_BOUNDS, EACH_BOUND, MEAN, SURE, AllBounds, Bound, Mean, Sure
 
@@ -22,6 +22,7 @@ __all__ = [
     "Kind",
     "Named",
     "Searched",
+    "is_return",
     "notation",
     "quantity",
     "return_factor",

@@ -56,10 +56,14 @@ class Axes(NamedTuple):
 
 
 class Column(NamedTuple):
-    """The heading of a table's column at ``%(level)s``, as text and in LaTeX. With no level there are no `axes`."""
+    """The heading of a table's column at ``%(level)s``, as text and in LaTeX. With no level there are no `axes`.
+
+    `better` is 1 if the best strategy makes the number largest, -1 if it makes it least, and 0 if it is no optimum.
+    """
 
     text: str
     latex: str
+    better: Literal[-1, 0, 1]
     axes: Axes | None
 
 
@@ -129,6 +133,11 @@ class Searched(Named):
 def return_factor(interest: mpq, discount_first: bool) -> mpq:
     """A run stays solvent from wealth x exactly when its return is at least -x times this factor."""
     return mpq(1) if discount_first else interest
+
+
+def is_return(kind: Named) -> bool:
+    """Whether its number is an amount of return, and so minus a cost."""
+    return kind.of_return and kind.unit == "money"
 
 
 def scale_of(kind: Kind, interest: mpq | None, discount_first: bool) -> mpq:

@@ -20,7 +20,13 @@ class Quantile(Searched):
 
     def goal(self, asked: Asked, enough: Enough | None) -> Goal:
         tol, judge = _in_wealth(asked, enough)
-        return WealthGoal(state=asked.state, prob=self.prob(asked.level), tol=tol, enough=judge)
+        return WealthGoal(
+            state=asked.state,
+            prob=self.prob(asked.level),
+            tol=tol,
+            enough=judge,
+            minds_mean=self.of_return and not enough,
+        )
 
     def answer(self, asked: Asked, proved: Proved) -> Json:
         return _as_return(asked, proved) if self.of_return else _ends(proved.lower, proved.upper)
@@ -55,7 +61,9 @@ class TailMean(Searched):
 
     def goal(self, asked: Asked, enough: Enough | None) -> Goal:
         tol, judge = _in_wealth(asked, enough)
-        return ShortfallGoal(state=asked.state, risk=asked.level, tol=tol, enough=judge)
+        return ShortfallGoal(
+            state=asked.state, risk=asked.level, tol=tol, enough=judge, minds_mean=self.of_return and not enough
+        )
 
     def answer(self, asked: Asked, proved: Proved) -> Json:
         return {"wealth": str(proved.attained)} | _as_return(asked, proved)
@@ -108,9 +116,11 @@ WEALTH = Quantile(
     words=Words(
         "W(%(state)s, %(level)s)",
         "W%(mark)s(%(state)s, %(level)s%(terms)s)",
-        "the least wealth that keeps state %(state)s solvent with probability at least $%(level)s$ %(is)s",
+        "the least wealth that keeps %(place)s solvent with probability at least $%(level)s$ %(is)s",
     ),
-    column=Column("W at %(level)s", "$W(%(level)s)$", Axes("probability of solvency", "least wealth", of_risks=False)),
+    column=Column(
+        "W at %(level)s", "$W(%(level)s)$", -1, Axes("probability of solvency", "least wealth", of_risks=False)
+    ),
 )
 VALUE = Probability(
     name="value",
@@ -122,10 +132,10 @@ VALUE = Probability(
     words=Words(
         "Val(%(state)s, %(level)s)",
         r"\mathrm{Val}%(mark)s(%(state)s, %(level)s%(terms)s)",
-        "the %(best)sprobability of solvency from state %(state)s with wealth $%(level)s$ %(is)s",
+        "the %(best)sprobability of solvency from %(place)s with wealth $%(level)s$ %(is)s",
     ),
     column=Column(
-        "Val at %(level)s", r"$\mathrm{Val}(%(level)s)$", Axes("wealth", "probability of solvency", of_risks=False)
+        "Val at %(level)s", r"$\mathrm{Val}(%(level)s)$", 1, Axes("wealth", "probability of solvency", of_risks=False)
     ),
 )
 VAR = Quantile(
@@ -140,7 +150,7 @@ VAR = Quantile(
         r"\mathrm{VaR}%(mark)s_{%(level)s}(%(sum)s \mid %(state)s)",
         "the %(best)svalue-at-risk at risk $%(level)s$ of %(return)s %(is)s",
     ),
-    column=Column("VaR at %(level)s", r"$\mathrm{VaR}_{%(level)s}$", Axes("risk", "value-at-risk", of_risks=True)),
+    column=Column("VaR at %(level)s", r"$\mathrm{VaR}_{%(level)s}$", 1, Axes("risk", "value-at-risk", of_risks=True)),
 )
 CVAR = TailMean(
     name="cvar",
@@ -155,7 +165,7 @@ CVAR = TailMean(
         "the %(best)sconditional value-at-risk at risk $%(level)s$ of %(return)s %(is)s",
     ),
     column=Column(
-        "CVaR at %(level)s", r"$\mathrm{CVaR}_{%(level)s}$", Axes("risk", "conditional value-at-risk", of_risks=True)
+        "CVaR at %(level)s", r"$\mathrm{CVaR}_{%(level)s}$", 1, Axes("risk", "conditional value-at-risk", of_risks=True)
     ),
 )
 THRESHOLD = Probability(
@@ -173,6 +183,7 @@ THRESHOLD = Probability(
     column=Column(
         "Pr(return >= %(level)s)",
         r"$\Pr(R \geq %(level)s)$",
+        1,
         Axes("threshold", "probability of reaching it", of_risks=False),
     ),
 )

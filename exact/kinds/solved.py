@@ -1,5 +1,7 @@
 """The kinds that need no search: tables with a row for every state, and the qualitative problem."""
 
+from typing import Literal
+
 from ..certificate import Json
 from ..certificate.claims import BoundsTable, Claim, Decided, MeanTable
 from .kind import Asked, Column, Kind, Named, Words
@@ -40,7 +42,7 @@ class Sure(Kind):
         return isinstance(claim, Decided) and (claim.state, claim.wealth) == (asked.state, asked.level)
 
 
-def _bound(name: str, symbol: str) -> Bound:
+def _bound(name: str, symbol: str, better: Literal[-1, 0]) -> Bound:
     formula = symbol + "%(mark)s(%(state)s%(terms)s)"
     return Bound(
         name=name,
@@ -50,12 +52,12 @@ def _bound(name: str, symbol: str) -> Bound:
         takes=("horizon",),
         unit="money",
         words=Words(name + "(%(state)s)", formula, f"${formula} %(relation)s$"),
-        column=Column(name, f"${symbol}$", None),
+        column=Column(name, f"${symbol}$", better, None),
     )
 
 
 ALL_BOUNDS = AllBounds(name="bounds", level=None, of_return=False, needs_plain=False, takes=("horizon",))
-EACH_BOUND = _bound("L", "L"), _bound("W1", "W_1"), _bound("U", "U")
+EACH_BOUND = _bound("L", "L", -1), _bound("W1", "W_1", -1), _bound("U", "U", 0)
 MEAN = Mean(
     name="mean",
     level=None,
@@ -66,8 +68,8 @@ MEAN = Mean(
     words=Words(
         "mean(%(state)s)",
         r"\mathrm{mean}%(mark)s%(index)s(%(state)s)%(scale)s",
-        "the %(best)sexpected return from state %(state)s%(steps)s (first reward %(first)s) %(is)s",
+        "the %(best)sexpected return from %(place)s%(steps)s (first reward %(first)s) %(is)s",
     ),
-    column=Column("mean", "Mean", None),
+    column=Column("mean", "Mean", 1, None),
 )
 SURE = Sure(name="sure", level=VALUE.level, of_return=False, needs_plain=True, takes=())

@@ -6,15 +6,20 @@ Users hold a `Model`. Other packages work with its `Arena`, whose `Stopping` say
 from proofs_check.model import Outcome
 
 from .arena import Arena, Outcomes
+from .chain import Chain, under_policy
+from .memory import Controller
 from .model import Model, arena_of, negated, with_gains
-from .policy import Chain, Policy, under_policy
+from .names import ByName, Name, as_name, find_name
+from .policy import Policy
 from .stopping import Stopping
-from .validation import ENTRIES, Name, Row, as_name, find_name
+from .validation import ENTRIES, Row
 
 __all__ = [
     "ENTRIES",
     "Arena",
+    "ByName",
     "Chain",
+    "Controller",
     "Model",
     "Name",
     "Outcome",

@@ -8,13 +8,17 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
+from typing import Any, cast
 
 from gmpy2 import mpq
 
+from proofs_check.model import Model as CheckedModel
 from proofs_check.model import Outcome
 
 from ..errors import InputError, option
 from .stopping import Stopping
+
+__all__ = ["Arena", "Outcome", "Outcomes", "new_outcome"]
 
 Outcomes = tuple[Outcome, ...]
 Actions = Mapping[str, Mapping[str, Outcomes]]
@@ -83,6 +87,10 @@ class Arena:
         """The sum of the discounts of all steps, at the least factor: about how long a run takes to be decided."""
         least = min(self.factors)
         return least / (least - 1)
+
+    def as_checked(self) -> CheckedModel:
+        """For the checker's own functions."""
+        return CheckedModel(cast(Any, self.actions), self.rate, self.stopping.floor, self.debt_interest)
 
     def outcomes(self) -> Iterator[tuple[str, str, Outcome]]:
         """Each with its state and its action."""

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from gmpy2 import mpq
 
 from .arena import Arena
+from .names import ByName
 
 
 class Outcome(NamedTuple):
@@ -31,7 +32,7 @@ def listed(arena: Arena) -> Listing:
     shape: Any = OwnOutcome if arena.has_own_factors else Outcome
     kept = len(shape._fields)
     tables = {
-        state: MappingProxyType({action: tuple(shape(*o[:kept]) for o in each) for action, each in table.items()})
+        state: MappingProxyType(ByName({a: tuple(shape(*o[:kept]) for o in each) for a, each in table.items()}))
         for state, table in arena.actions.items()
     }
-    return MappingProxyType(tables)
+    return MappingProxyType(ByName(tables))

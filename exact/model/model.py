@@ -22,7 +22,8 @@ from ..numbers import Number, brief, plain
 from ..rates import debt_factor, interest_factor, read_floor
 from .arena import Arena, Outcomes, new_outcome
 from .listing import Listing, listed
-from .validation import Builder, Name, as_name, find_name, no_collection
+from .names import Name, as_name, find_name
+from .validation import Builder, no_collection
 
 _ROWS_IN_HTML = 20
 REPLACED = "The given rate replaces the factor of each outcome."
@@ -391,6 +392,16 @@ class Model:
         rows, notes = (row[:5] for row in self.rows()), (*self.notes, REPLACED)
         merged = Builder(None, False, rate, self.debt_interest).build(rows, (), self.floor)
         return _made(merged, self.initial, notes)
+
+    def with_discount(self, discount: Number | None) -> Model:
+        """The same table with another discount. It is `with_interest` for the inverse.
+
+        Parameters
+        ----------
+        discount : number or None
+            The factor β, such as ``0.9``.
+        """
+        return self.with_interest(discount=discount)
 
     def with_floor(self, floor: Number | None) -> Model:
         """The same model, in which a run is ruined as soon as its wealth is below a floor.

@@ -1,26 +1,23 @@
 """From rows to a valid table of outcomes: the refusals and the repairs, whichever reader the rows come from."""
 
 import gc
-import math
-import numbers
 import re
 import unicodedata
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence, Set
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from contextlib import contextmanager
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
-from gmpy2 import mpq, mpz
+from gmpy2 import mpq
 
 from proofs_check.model import Outcome
 
 from ..display import count, listing
 from ..errors import InputError, enforce, in_python, located, show
-from ..numbers import brief, plain, rational, remembering, sketch
+from ..numbers import brief, remembering
 from .arena import Arena, Outcomes, new_outcome
 from .factors import Factors
+from .names import Name, as_name
 from .stopping import Stopping
-
-Name: TypeAlias = str | int | tuple[Any, ...]
 
 RESCALE_WITHIN = mpq(1, 10**5)
 ENTRIES = "an outcome has five entries: state, action, next state, probability and gain. A sixth is its own factor."
@@ -40,39 +37,6 @@ class Row(NamedTuple):
     gain: Any
     line: int
     factor: Any = None
-
-
-def as_name(value: Any, what: str) -> str:
-    """Names are text. An integer, or a tuple such as the cell of a grid, names what is spelled like it.
-
-    >>> as_name((0, "left", True, 0.5), "A state")
-    '(0, left, True, 0.5)'
-    """
-    if isinstance(value, str) and value:
-        return str(value)
-    if isinstance(value, numbers.Integral) and not isinstance(value, bool):
-        return str(mpz(int(value)))
-    if isinstance(value, tuple):
-        return f"({', '.join(_part(part, what) for part in value)})"
-    if isinstance(value, str):
-        raise InputError(f"{what} is empty.")
-    raise InputError(f"{what} must be named by text, an integer or a tuple, not {sketch(value)}.")
-
-
-def _part(part: Any, what: str) -> str:
-    if type(part).__name__.startswith("bool"):  # NumPy has its own.
-        return str(part)
-    return plain(rational(part, what), math.inf) if isinstance(part, numbers.Real) else as_name(part, what)
-
-
-def find_name(name: str, names: Collection[str]) -> str:
-    """The one of the names that differs from `name` at most in how its accents are encoded, or else `name` itself."""
-    if name in names or name.isascii():
-        return name
-    composed = unicodedata.normalize("NFC", name)
-    usual = [each for each in (composed, unicodedata.normalize("NFD", name)) if each in names]
-    found = set(usual or (each for each in names if unicodedata.normalize("NFC", each) == composed))
-    return found.pop() if len(found) == 1 else name
 
 
 def without_strict(repair: str) -> str:

@@ -101,7 +101,7 @@ def searched(
         raise InputError(f"A step is the rounding of the paper's method, so it needs --method paper.{advice}")
     part = part_for(questions, budget)
     asked = [with_tolerance(question, part) for question in questions]
-    return asked, search(part, [question.goal() for question in asked], budget, questions[0].horizon)
+    return asked, search(part, [question.goal() for question in asked], budget, questions[0].open_horizon)
 
 
 def _as_in_paper(questions: Sequence[Question], budget: Budget, step: Number | None) -> tuple[list[Question], Found]:
@@ -138,25 +138,34 @@ def restate_mean(question: Question, known: Answer) -> Answer:
 
 
 def part_for(questions: Sequence[Question], budget: Budget) -> Part:
-    """What the searches for these questions about one chain can reach."""
-    return Part.of(questions[0].chain.arena, [each.state for each in questions if each.is_searched], budget)
+    """What the searches for these questions can reach. They share a chain, and any derivation from it."""
+    states, first = [each.state for each in questions if each.is_searched], questions[0]
+    if (derivation := first.derivation) and states:
+        return Part.of(derivation.arena(states), map(derivation.key, states), budget)
+    return Part.of(first.chain.arena, states, budget)
 
 
 def with_tolerance(question: Question, part: Part) -> Question:
     """The question with the default tolerance, unless it has one. `part` is from `part_for`."""
-    return question.with_tolerance(part.arena, part.span(question.state)) if question.is_searched else question
+    if not question.is_searched:
+        return question
+    if not (derivation := question.derivation):
+        return question.with_tolerance(part.arena, part.span(question.state))
+    stretch = derivation.lift.factor if derivation.lift else 1
+    return question.with_tolerance(question.chain.arena, stretch * part.span(derivation.key(question.state)))
 
 
 def enclosed(questions: list[Question], found: Found) -> list[Answer]:
     """The answers that one search found for the goals of these questions."""
-    return _certified(questions, list(map(Question.claim_from, questions, found.proved)), found)
+    proof = derivation.lowered(found.proof) if (derivation := questions[0].derivation) else found.proof
+    return _certified(questions, list(map(Question.claim_from, questions, found.proved)), found._replace(proof=proof))
 
 
 def _certified(questions: list[Question], claims: list[Json], found: Found) -> list[Answer]:
     """One certificate for all the claims. The answers read what the checker accepted, not what the search said."""
-    model, chain, single = questions[0].model, questions[0].chain, len(claims) == 1
+    first, single = questions[0], len(claims) == 1
     claim = claims[0] if single else {"kind": "list", "claims": claims}
-    certificate = certify(model, claim | chain.fields(), found.proof, [*chain.notes, *found.notes])
+    certificate = certify(first.model, claim | first.setting(), found.proof, [*first.notes, *found.notes])
     obstacles = ["" if each.met else found.obstacle for each in found.proved] or [found.obstacle]
     return [
         Answer(question, certificate, None if single else place, obstacle, found.engine)

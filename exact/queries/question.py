@@ -3,22 +3,30 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import assert_never
+from functools import cached_property
+from typing import Any, TypeAlias, assert_never
 
 from gmpy2 import mpq
 
 from ..certificate import Accepted, Json
-from ..certificate.claims import Enclosures, MeanTable
-from ..errors import InputError, expect
+from ..certificate.claims import BoundsTable, Enclosures, MeanTable
+from ..display import listing
+from ..errors import DRAWN, InputError, expect
 from ..fixed_points.mean import may_be_long
 from ..goals import Enough, Goal, Proved
 from ..kinds import KINDS, NAMED, SEARCHED, AnyKind, Asked, Searched, notation, scale_of
 from ..kinds.solved import AllBounds, Mean
-from ..model import Arena, Chain, Model, Name, Policy, Stopping, arena_of, under_policy
+from ..model import Arena, Chain, Model, Policy, Stopping, arena_of, under_policy
+from ..model.derived import Derivation
 from ..model.requirements import RETURNS, require_growth, require_plain
+from ..model.start import Start, start_of
 from ..numbers import Number, magnitude, optional, positive, whole
+from ..results.unrolling import as_policy
 
 PROBABILITY_TOL = mpq(1, 1000)
+
+Where: TypeAlias = Any
+"""A state, or a random start: a mapping from states to probabilities, a vector of those, or an environment."""
 
 
 @dataclass(frozen=True)
@@ -26,7 +34,8 @@ class Question:
     """A question of some `kind` about a `model`, whose `chain` is searched.
 
     `state` is empty if a whole table is asked for. `level` is the probability, wealth, risk or threshold. A `tol` of
-    None stands for the default, which depends on the model's bounds, or for an exact mean.
+    None stands for the default, which depends on the model's bounds, or for an exact mean. With a random `start`, the
+    state is `DRAWN`.
     """
 
     model: Model
@@ -38,13 +47,14 @@ class Question:
     slack: mpq | None
     horizon: int | None
     discount_first: bool
+    start: Start | None = None
 
     @classmethod
     def of(
         cls,
         model: Model,
         kind: str,
-        state: Name | None = None,
+        state: Where = None,
         level: Number | None = None,
         tol: Number | None = None,
         *,
@@ -64,12 +74,48 @@ class Question:
             require_growth(model, f"Without a horizon, {kind}" if "horizon" in traits.takes else f"The query {kind}")
         if tol is not None and slack is not None:
             raise InputError("Give a tolerance or a slack, not both: they are two different questions.")
-        state = "" if state is None and isinstance(traits, AllBounds | Mean) else model.state(state)
+        if start := start_of(model, state):
+            state = DRAWN
+        elif state is None and isinstance(traits, AllBounds | Mean):
+            state = ""
+        else:
+            state = chain.usual_start() if state is None else model.state(state)
         level = traits.level.read(level) if traits.level else None
         tol, slack = optional(positive, tol, "The tolerance"), optional(positive, slack, "The slack")
         steps, first = optional(whole, horizon, "The horizon"), bool(discount_first) and traits.of_return
         # An exact answer meets every tolerance, so questions that differ only in that are one question.
-        return cls(model, chain, kind, state, level, tol if "tol" in traits.takes else None, slack, steps, first)
+        tol, roots = tol if "tol" in traits.takes else None, tuple(start.chances) if start else (state,) * bool(state)
+        chain = chain.explored(roots or model.states, steps)
+        return cls(model, chain, kind, state, level, tol, slack, steps, first, start)
+
+    @cached_property
+    def derivation(self) -> Derivation | None:
+        """With a policy with memory or a random start, what is searched is derived from the chain."""
+        if self.start is None and self.chain.memory is None:
+            return None
+        return Derivation(self.chain, self.start and self.start.chances, self.horizon)
+
+    @property
+    def open_horizon(self) -> int | None:
+        """The horizon that a search has to see to. A derived arena holds its own."""
+        return None if self.derivation else self.horizon
+
+    @property
+    def roots(self) -> tuple[str, ...]:
+        """The states that a claim about a derived model has."""
+        return (self.state,) if self.state else self.chain.starts or self.model.states
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """On the repairs to the policy and the start, and on states that a table leaves out."""
+        kept = set(self.chain.starts or ())
+        left = [state for state in self.model.states if state not in kept] if kept and not self.state else []
+        lacking = [f"The controller has no rule with its first memory for {listing(left)}, so no row has those."]
+        return (*self.chain.notes, *(self.start.notes if self.start else ()), *(lacking if left else ()))
+
+    def setting(self) -> Json:
+        """What ties a claim to the policy and the start."""
+        return self.chain.fields() | (self.derivation.fields() if self.derivation else {})
 
     @property
     def traits(self) -> AnyKind:
@@ -119,20 +165,29 @@ class Question:
 
     def exact_if_short(self) -> Question:
         """The question without its tolerance, if it asks for a mean whose exact value costs little."""
-        is_short = isinstance(self.traits, Mean) and not may_be_long(self.chain.arena)
+        is_short = isinstance(self.traits, Mean) and not self.derivation and not may_be_long(self.chain.arena)
         return replace(self, tol=None) if is_short else self
 
     def goal(self, enough: Enough | None = None) -> Goal:
         """The question must have a tolerance. `enough` judges enclosures in the question's own units."""
-        return SEARCHED[self.kind].goal(self.asked, enough)
+        goal = SEARCHED[self.kind].goal(self.asked, enough)
+        if not (derivation := self.derivation):
+            return goal
+        return replace(goal.before(derivation.lift) if derivation.lift else goal, state=derivation.key(self.state))
 
     def claim_from(self, proved: Proved) -> Json:
         """The claim that follows from what was proved of the question's goal."""
-        return self.claim() | SEARCHED[self.kind].answer(self.asked, proved)
+        kind = SEARCHED[self.kind]
+        if self.derivation and (lift := self.derivation.lift):
+            proved = kind.goal(self.asked, None).after(lift, proved).shortened()
+        return self.claim() | kind.answer(self.asked, proved)
 
     def is_answered_by(self, read: Accepted) -> bool:
         """Whether an accepted certificate about the model is about this question, its policy included."""
-        is_alike = (read.stopping, read.policy) == (self.stopping, self.chain.weights)
+        theirs, start = (read.stopping, read.policy_hash, read.start), self.start and self.start.chances
+        is_alike = theirs == (self.stopping, self.chain.policy_hash, start)
+        if self.derivation and isinstance(read.claim, BoundsTable | MeanTable):
+            is_alike &= set(self.roots) <= read.claim.rows.keys()
         return is_alike and self.traits.is_answered_by(read.claim, self.asked)
 
     def is_met_by(self, read: Accepted, index: int | None = None) -> bool:
@@ -164,4 +219,4 @@ def chain_of(model: Model, policy: Policy | None) -> Chain:
     """What a question about this model searches. It must be a model, and have a rate."""
     expect(model, Model, "exact.load")
     arena_of(model).require_rate()
-    return under_policy(model, policy)
+    return under_policy(model, as_policy(model, policy))

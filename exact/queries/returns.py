@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
+import warnings
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import wraps
+from numbers import Integral
 from typing import Any, overload
 
 from gmpy2 import mpq
@@ -10,27 +14,52 @@ from gmpy2 import mpq
 from ..budget import Budget
 from ..certificate import Json
 from ..errors import InputError
-from ..model import Model, Name, Policy
-from ..numbers import Number, floor, magnitude, whole
+from ..model import Model, Policy
+from ..numbers import Number, floor, magnitude, positive, whole
 from ..progress import watched
 from ..results.answers import Means, Result
 from ..results.risk_curve import RiskCurve
 from .answering import MOST_LEVELS, Levels, ask, enclosed, result_of, results_of, searched
-from .question import Question
+from .question import Question, Where
 
 RISKS = 100
 
 
+def _doubting_a_state(query: Callable[..., Any]) -> Callable[..., Any]:
+    """The second argument of `mean` is a tolerance, where that of every other query is a state."""
+
+    @wraps(query)
+    def asked(*given: Any, **options: Any) -> Any:
+        model, second, *_ = *given, None, None
+        is_name = isinstance(second, Integral | str) and isinstance(model, Model) and str(second) in model.states
+        if is_name or isinstance(second, Mapping):
+            advice = f"The second argument of mean is the tolerance. For the mean of a state, write state={second!r}."
+            try:
+                positive(second, "The tolerance")
+            except InputError:
+                raise InputError(advice) from None
+            warnings.warn(f"{advice} For a tolerance, write tol={second!r}.", stacklevel=2)
+        return query(*given, **options)
+
+    return asked
+
+
+@overload
+def mean(model: Model, tol: Number | None = ..., *, state: None = ..., **options: Any) -> Means: ...
+@overload
+def mean(model: Model, tol: Number | None = ..., *, state: Where, **options: Any) -> Result: ...
+@_doubting_a_state  # type: ignore[misc]
 @watched
 def mean(
     model: Model,
     tol: Number | None = None,
     *,
+    state: Where = None,
     horizon: Number | None = None,
     discount_first: bool = False,
     policy: Policy | None = None,
     time_limit: Number | Budget | None = None,
-) -> Means:
+) -> Means | Result:
     """The best expected return of every state: the number that most float libraries compute.
 
     Parameters
@@ -38,20 +67,22 @@ def mean(
     model : Model
     tol : number, optional
         The largest ``upper - lower``. Without it the means are exact, which is slow beyond a thousand tangled states.
+    state : str or int or tuple or mapping, optional
+        Only from this state, or from a random start with these chances. The answer is then one `Result`.
     horizon : int, optional
         Sum only this many rewards. The actions are then those of the first step.
     discount_first : bool
         Discount the first reward too, as the paper does. That multiplies every return by β.
-    policy : mapping or sequence, optional
-        Answer for this stationary policy instead of the best strategy. It maps each state to an action, or to a
-        mapping from actions to probabilities. States with one action may be left out. If the states are
-        numbered from 0, it may be a tuple or an array of their actions.
+    policy : mapping or sequence or Controller or Strategy, optional
+        Answer for this policy instead of the best strategy. It maps each state to an action, or to a mapping from
+        actions to probabilities. States with one action may be left out. If the states are numbered from 0, it may
+        be an array of their actions. A list of such policies is a schedule, whose last one holds from then on.
     time_limit : number or Budget, optional
         Seconds. Then the best enclosures so far are returned, or without `tol`, `OutOfBudget` is raised.
 
     Returns
     -------
-    Means
+    Means or Result
 
     Raises
     ------
@@ -69,23 +100,27 @@ def mean(
     >>> print(found.mean["s0"], found.action["s0"])
     4 work
     """
-    question = Question.of(model, "mean", tol=tol, horizon=horizon, discount_first=discount_first, policy=policy)
+    question = Question.of(
+        model, "mean", state, None, tol, horizon=horizon, discount_first=discount_first, policy=policy
+    )
     answer = ask(question, Budget.of(time_limit))
-    return Means(answer.certificate, answer.converged)
+    if state is None:
+        return Means(answer.certificate, answer.converged)
+    return Result(answer.certificate, answer.converged, state=question.state)
 
 
 @overload
 def var(
-    model: Model, state: Name | None = ..., risk: Number | None = ..., tol: Number | None = ..., **options: Any
+    model: Model, state: Where = ..., risk: Number | None = ..., tol: Number | None = ..., **options: Any
 ) -> Result: ...
 @overload
 def var(
-    model: Model, state: Name | None = ..., risk: Levels = ..., tol: Number | None = ..., **options: Any
+    model: Model, state: Where = ..., risk: Levels = ..., tol: Number | None = ..., **options: Any
 ) -> list[Result]: ...
 @watched  # type: ignore[misc]
 def var(
     model: Model,
-    state: Name | None = None,
+    state: Where = None,
     risk: Number | Levels | None = None,
     tol: Number | None = None,
     *,
@@ -101,8 +136,8 @@ def var(
     Parameters
     ----------
     model : Model
-    state : str or int or tuple, optional
-        Where the run starts. By default the model's initial or only state.
+    state : str or int or tuple or mapping, optional
+        Where the run starts, by default in the model's initial or only state. A mapping gives each state's chance.
     risk : number or sequence
         The chance of falling short, in [0, 1). A confidence of 95% is ``"5%"``.
     tol : number, optional
@@ -112,10 +147,10 @@ def var(
         Sum only this many rewards.
     discount_first : bool
         Discount the first reward too, as the paper does. That multiplies every return by β.
-    policy : mapping or sequence, optional
-        Answer for this stationary policy instead of the best strategy. It maps each state to an action, or to a
-        mapping from actions to probabilities. States with one action may be left out. If the states are
-        numbered from 0, it may be a tuple or an array of their actions.
+    policy : mapping or sequence or Controller or Strategy, optional
+        Answer for this policy instead of the best strategy. It maps each state to an action, or to a mapping from
+        actions to probabilities. States with one action may be left out. If the states are numbered from 0, it may
+        be an array of their actions. A list of such policies is a schedule, whose last one holds from then on.
     time_limit : number or Budget, optional
         Seconds. Then the best enclosure so far is returned, and `converged` is false.
 
@@ -152,16 +187,16 @@ def var(
 
 @overload
 def cvar(
-    model: Model, state: Name | None = ..., risk: Number | None = ..., tol: Number | None = ..., **options: Any
+    model: Model, state: Where = ..., risk: Number | None = ..., tol: Number | None = ..., **options: Any
 ) -> Result: ...
 @overload
 def cvar(
-    model: Model, state: Name | None = ..., risk: Levels = ..., tol: Number | None = ..., **options: Any
+    model: Model, state: Where = ..., risk: Levels = ..., tol: Number | None = ..., **options: Any
 ) -> list[Result]: ...
 @watched  # type: ignore[misc]
 def cvar(
     model: Model,
-    state: Name | None = None,
+    state: Where = None,
     risk: Number | Levels | None = None,
     tol: Number | None = None,
     *,
@@ -177,8 +212,8 @@ def cvar(
     Parameters
     ----------
     model : Model
-    state : str or int or tuple, optional
-        Where the run starts. By default the model's initial or only state.
+    state : str or int or tuple or mapping, optional
+        Where the run starts, by default in the model's initial or only state. A mapping gives each state's chance.
     risk : number or sequence
         The share of the worst runs that is averaged, in (0, 1]. With 1 this is the mean.
     tol : number, optional
@@ -188,10 +223,10 @@ def cvar(
         Sum only this many rewards.
     discount_first : bool
         Discount the first reward too, as the paper does. That multiplies every return by β.
-    policy : mapping or sequence, optional
-        Answer for this stationary policy instead of the best strategy. It maps each state to an action, or to a
-        mapping from actions to probabilities. States with one action may be left out. If the states are
-        numbered from 0, it may be a tuple or an array of their actions.
+    policy : mapping or sequence or Controller or Strategy, optional
+        Answer for this policy instead of the best strategy. It maps each state to an action, or to a mapping from
+        actions to probabilities. States with one action may be left out. If the states are numbered from 0, it may
+        be an array of their actions. A list of such policies is a schedule, whose last one holds from then on.
     time_limit : number or Budget, optional
         Seconds. Then the best enclosure so far is returned, and `converged` is false.
 
@@ -224,7 +259,7 @@ def cvar(
 @watched
 def cvar_curve(
     model: Model,
-    state: Name | None = None,
+    state: Where = None,
     tol: Number | None = None,
     *,
     points: Number = RISKS,
@@ -272,7 +307,7 @@ def cvar_curve(
 @watched
 def threshold(
     model: Model,
-    state: Name | None = None,
+    state: Where = None,
     threshold: Number | None = None,
     tol: Number | None = None,
     *,
@@ -286,8 +321,8 @@ def threshold(
     Parameters
     ----------
     model : Model
-    state : str or int or tuple, optional
-        Where the run starts. By default the model's initial or only state.
+    state : str or int or tuple or mapping, optional
+        Where the run starts, by default in the model's initial or only state. A mapping gives each state's chance.
     threshold : number
         The return to reach.
     tol : number, optional
@@ -296,10 +331,10 @@ def threshold(
         Sum only this many rewards.
     discount_first : bool
         Discount the first reward too, as the paper does. That multiplies every return by β.
-    policy : mapping or sequence, optional
-        Answer for this stationary policy instead of the best strategy. It maps each state to an action, or to a
-        mapping from actions to probabilities. States with one action may be left out. If the states are
-        numbered from 0, it may be a tuple or an array of their actions.
+    policy : mapping or sequence or Controller or Strategy, optional
+        Answer for this policy instead of the best strategy. It maps each state to an action, or to a mapping from
+        actions to probabilities. States with one action may be left out. If the states are numbered from 0, it may
+        be an array of their actions. A list of such policies is a schedule, whose last one holds from then on.
     time_limit : number or Budget, optional
         Seconds. Then the best enclosure so far is returned, and `converged` is false.
 

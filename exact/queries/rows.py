@@ -42,10 +42,10 @@ def question_in_row(
     """From the cells under `QUESTION_COLUMNS`. An empty state is the model's initial one."""
     query, state, at, horizon = cells
     kind = kind_named(query)
-    if state is None or state == "":
-        if model.initial is None and len(model.states) > 1:
+    if state is None or (isinstance(state, str) and not state):
+        if len(chain.starts or ()) != 1 and model.initial is None and len(model.states) > 1:
             raise InputError("the state is empty, and the model names no initial one.")
-        state = model.state(None)
+        state = chain.usual_start()
     state = unpadded(state, arena_of(model).actions)
     if (level := KINDS[kind].level) and blank(at):
         raise InputError(f"a {kind} query needs {level.noun} in the column at.")

@@ -25,9 +25,9 @@ def ask_all(questions: Sequence[Question], enough: Sequence[Enough], part: Part,
     tables, companies, timed = defaultdict[str, list[int]](list), defaultdict[str, list[int]](list), list[int]()
     for i, question in enumerate(questions):
         if not question.is_searched:
-            tables[str(question.claim())].append(i)
+            tables[str([question.claim(), question.derivation and question.roots])].append(i)
         else:
-            (companies[question.company] if question.horizon is None else timed).append(i)
+            (companies[question.company] if question.open_horizon is None else timed).append(i)
 
     def ask_once(indices: list[int]) -> None:
         with suppress(OutOfBudget):
@@ -58,7 +58,7 @@ def ask_all(questions: Sequence[Question], enough: Sequence[Enough], part: Part,
 def group_of(question: Question) -> Hashable | None:
     """Questions of one group cost about as much to search together as one does alone. None is no group."""
     is_shared = question.is_searched and question.company not in Searched.ALONE
-    return (id(question.chain), question.horizon, question.company) if is_shared else None
+    return (id(question.chain), question.horizon, str(question.start), question.company) if is_shared else None
 
 
 def ask_together(questions: Sequence[Question], budget: Budget) -> Iterator[Answer]:

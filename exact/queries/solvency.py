@@ -7,19 +7,20 @@ from typing import Any, overload
 
 from ..budget import Budget
 from ..fixed_points.certified import Bounds
-from ..model import Model, Name, Policy
+from ..model import Model, Policy
 from ..numbers import Number
 from ..progress import watched
 from ..results.answers import Decision, Result
 from ..results.value_curve import ValueCurve
 from .answering import Levels, ask, result_of, results_of
-from .question import Question
+from .question import Question, Where
 
 
 @watched
 def bounds(
     model: Model,
     *,
+    state: Where = None,
     method: str = "iteration",
     horizon: Number | None = None,
     policy: Policy | None = None,
@@ -33,16 +34,18 @@ def bounds(
     Parameters
     ----------
     model : Model
+    state : str or int or tuple or mapping, optional
+        The one state whose row is needed. A mapping gives the chances of a random start, whose row is "start".
     method : {"iteration", "lp", "game"}
         Strategy iteration, the paper's linear programs for L and U, or its discounted game for W1. The numbers are the
         same, and the last two add their solutions to the proof.
     horizon : int, optional
         Decide solvency after this many steps: wealth must then be at least 0, or, if the model has a floor, never have
         been below that. The actions are then those of the first step, and a `Strategy` of the certificate has all.
-    policy : mapping or sequence, optional
-        Answer for this stationary policy instead of the best strategy. It maps each state to an action, or to a
-        mapping from actions to probabilities. States with one action may be left out. If the states are
-        numbered from 0, it may be a tuple or an array of their actions.
+    policy : mapping or sequence or Controller or Strategy, optional
+        Answer for this policy instead of the best strategy. It maps each state to an action, or to a mapping from
+        actions to probabilities. States with one action may be left out. If the states are numbered from 0, it may
+        be an array of their actions. A list of such policies is a schedule, whose last one holds from then on.
     time_limit : number or Budget, optional
         Seconds. There is no partial answer, so then `OutOfBudget` is raised.
 
@@ -70,14 +73,14 @@ def bounds(
     >>> print(found.L["s0"], found.W1["s0"], found.U["s0"], found.action["s0"])
     -40/3 -2 20/3 work
     """
-    question = Question.of(model, "bounds", horizon=horizon, policy=policy)
+    question = Question.of(model, "bounds", state, horizon=horizon, policy=policy)
     return Bounds(ask(question, Budget.of(time_limit), method).certificate)
 
 
 @watched
 def sure(
     model: Model,
-    state: Name | None = None,
+    state: Where = None,
     wealth: Number | None = None,
     *,
     policy: Policy | None = None,
@@ -88,14 +91,14 @@ def sure(
     Parameters
     ----------
     model : Model
-    state : str or int or tuple, optional
-        Where the run starts. By default the model's initial or only state.
+    state : str or int or tuple or mapping, optional
+        Where the run starts, by default in the model's initial or only state. A mapping gives each state's chance.
     wealth : number
         The wealth to start with. Debt is negative.
-    policy : mapping or sequence, optional
-        Answer for this stationary policy instead of the best strategy. It maps each state to an action, or to a
-        mapping from actions to probabilities. States with one action may be left out. If the states are
-        numbered from 0, it may be a tuple or an array of their actions.
+    policy : mapping or sequence or Controller or Strategy, optional
+        Answer for this policy instead of the best strategy. It maps each state to an action, or to a mapping from
+        actions to probabilities. States with one action may be left out. If the states are numbered from 0, it may
+        be an array of their actions. A list of such policies is a schedule, whose last one holds from then on.
     time_limit : number or Budget, optional
         Seconds. There is no partial answer, so then `OutOfBudget` is raised.
 
@@ -132,16 +135,16 @@ def sure(
 
 @overload
 def wealth(
-    model: Model, state: Name | None = ..., prob: Number | None = ..., tol: Number | None = ..., **options: Any
+    model: Model, state: Where = ..., prob: Number | None = ..., tol: Number | None = ..., **options: Any
 ) -> Result: ...
 @overload
 def wealth(
-    model: Model, state: Name | None = ..., prob: Levels = ..., tol: Number | None = ..., **options: Any
+    model: Model, state: Where = ..., prob: Levels = ..., tol: Number | None = ..., **options: Any
 ) -> list[Result]: ...
 @watched  # type: ignore[misc]
 def wealth(
     model: Model,
-    state: Name | None = None,
+    state: Where = None,
     prob: Number | Levels | None = None,
     tol: Number | None = None,
     *,
@@ -159,8 +162,8 @@ def wealth(
     Parameters
     ----------
     model : Model
-    state : str or int or tuple, optional
-        Where the run starts. By default the model's initial or only state.
+    state : str or int or tuple or mapping, optional
+        Where the run starts, by default in the model's initial or only state. A mapping gives each state's chance.
     prob : number or sequence
         The probability of staying solvent, in (0, 1], such as ``0.95`` or ``"95%"``.
     tol : number, optional
@@ -172,10 +175,10 @@ def wealth(
     horizon : int, optional
         Decide solvency after this many steps: wealth must then be at least 0, or, if the model has a floor, never have
         been below that.
-    policy : mapping or sequence, optional
-        Answer for this stationary policy instead of the best strategy. It maps each state to an action, or to a
-        mapping from actions to probabilities. States with one action may be left out. If the states are
-        numbered from 0, it may be a tuple or an array of their actions.
+    policy : mapping or sequence or Controller or Strategy, optional
+        Answer for this policy instead of the best strategy. It maps each state to an action, or to a mapping from
+        actions to probabilities. States with one action may be left out. If the states are numbered from 0, it may
+        be an array of their actions. A list of such policies is a schedule, whose last one holds from then on.
     time_limit : number or Budget, optional
         Seconds. Then the best enclosure so far is returned, and `converged` is false.
 
@@ -212,7 +215,7 @@ def wealth(
 @watched
 def value(
     model: Model,
-    state: Name | None = None,
+    state: Where = None,
     wealth: Number | None = None,
     tol: Number | None = None,
     *,
@@ -228,8 +231,8 @@ def value(
     Parameters
     ----------
     model : Model
-    state : str or int or tuple, optional
-        Where the run starts. By default the model's initial or only state.
+    state : str or int or tuple or mapping, optional
+        Where the run starts, by default in the model's initial or only state. A mapping gives each state's chance.
     wealth : number
         The wealth to start with. Debt is negative.
     tol : number, optional
@@ -244,10 +247,10 @@ def value(
     horizon : int, optional
         Decide solvency after this many steps: wealth must then be at least 0, or, if the model has a floor, never have
         been below that.
-    policy : mapping or sequence, optional
-        Answer for this stationary policy instead of the best strategy. It maps each state to an action, or to a
-        mapping from actions to probabilities. States with one action may be left out. If the states are
-        numbered from 0, it may be a tuple or an array of their actions.
+    policy : mapping or sequence or Controller or Strategy, optional
+        Answer for this policy instead of the best strategy. It maps each state to an action, or to a mapping from
+        actions to probabilities. States with one action may be left out. If the states are numbered from 0, it may
+        be an array of their actions. A list of such policies is a schedule, whose last one holds from then on.
     time_limit : number or Budget, optional
         Seconds. Then the best enclosure so far is returned, and `converged` is false.
 
@@ -283,7 +286,7 @@ def value(
 @watched
 def curve(
     model: Model,
-    state: Name | None = None,
+    state: Where = None,
     tol: Number | None = None,
     *,
     horizon: Number | None = None,
@@ -295,18 +298,18 @@ def curve(
     Parameters
     ----------
     model : Model
-    state : str or int or tuple, optional
-        Where the run starts. By default the model's initial or only state.
+    state : str or int or tuple or mapping, optional
+        Where the run starts, by default in the model's initial or only state. A mapping gives each state's chance.
     tol : number, optional
         The largest area between the lower and the upper curve, which is also the mean width of W(state, ·). By
         default a thousandth of W1 - L, rounded down to a power of ten.
     horizon : int, optional
         Decide solvency after this many steps: wealth must then be at least 0, or, if the model has a floor, never have
         been below that.
-    policy : mapping or sequence, optional
-        Answer for this stationary policy instead of the best strategy. It maps each state to an action, or to a
-        mapping from actions to probabilities. States with one action may be left out. If the states are
-        numbered from 0, it may be a tuple or an array of their actions.
+    policy : mapping or sequence or Controller or Strategy, optional
+        Answer for this policy instead of the best strategy. It maps each state to an action, or to a mapping from
+        actions to probabilities. States with one action may be left out. If the states are numbered from 0, it may
+        be an array of their actions. A list of such policies is a schedule, whose last one holds from then on.
     time_limit : number or Budget, optional
         Seconds. Then the best enclosure so far is returned, and `converged` is false.
 

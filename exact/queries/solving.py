@@ -2,6 +2,8 @@
 
 from typing import assert_never
 
+from gmpy2 import mpq
+
 from ..budget import Budget
 from ..certificate import Json
 from ..certificate.claims import MeanRow
@@ -26,8 +28,7 @@ def solved(question: Question, kind: AllBounds | Mean | Sure, budget: Budget, me
         case Mean():
             return _means(question, budget)
         case Sure():
-            yes, proof = find_witness(question.chain.arena, question.state, question.level, budget)
-            return {"answer": yes}, proof
+            return _sure(question, budget)
         case _:
             assert_never(kind)
 
@@ -37,6 +38,8 @@ def require_papers(question: Question, what: str) -> None:
     require_plain(question.model, what)
     if question.horizon is not None:
         raise InputError(f"{what} follows a run for ever, so it takes no horizon.")
+    if question.derivation:
+        raise InputError(f"{what} takes no policy with memory and no random start.")
 
 
 def mean_rows(question: Question, means: dict[str, MeanRow]) -> Json:
@@ -52,6 +55,8 @@ def _bounds(question: Question, budget: Budget, method: str | None) -> tuple[Jso
     arena = question.chain.arena
     if method in ("game", "lp"):
         require_papers(question, f"The method {method}")
+    if derivation := question.derivation:
+        return derivation.split(solve_bounds(derivation.arena(question.roots), budget).to_json(), question.roots)
     if question.horizon is not None:
         return by_layers(arena, solve_bounds(layered(arena, question.horizon), budget).to_json())
     if method == "game":
@@ -67,6 +72,20 @@ def _bounds(question: Question, budget: Budget, method: str | None) -> tuple[Jso
 
 def _means(question: Question, budget: Budget) -> tuple[Json, Json]:
     arena, tol, horizon = question.chain.arena, question.tol, question.horizon
-    searched = arena if horizon is None else layered(arena, horizon)
+    if derivation := question.derivation:
+        searched = derivation.arena(question.roots)
+    else:
+        searched = arena if horizon is None else layered(arena, horizon)
     rows = mean_rows(question, solve_mean(searched, budget) if tol is None else enclose_mean(searched, tol, budget))
+    if derivation:
+        return derivation.split(rows, question.roots)
     return ({"states": rows}, {}) if horizon is None else by_layers(arena, rows)
+
+
+def _sure(question: Question, budget: Budget) -> tuple[Json, Json]:
+    if not (derivation := question.derivation):
+        yes, proof = find_witness(question.chain.arena, question.state, question.level, budget)
+        return {"answer": yes}, proof
+    wealth = derivation.lift.need(mpq(question.level)) if derivation.lift else question.level
+    yes, proof = find_witness(derivation.arena(question.roots), derivation.key(question.state), wealth, budget)
+    return {"answer": yes}, derivation.lowered(proof)

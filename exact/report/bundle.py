@@ -17,12 +17,13 @@ from pathlib import Path
 
 from ..batch.outcomes import Batch
 from ..certificate import Accepted, Certificate, accepted
-from ..errors import InputError, show
+from ..errors import InputError, option, show
 from ..files import PathLike, write_file
 from ..formats.outcomes import HEADER
 from ..formats.table import format_table
 from ..rates import spell_factor
 from .labels import Named, labels, stem
+from .printed import Printed
 from .readme import PROJECT, readme
 from .sheet import Sheet
 
@@ -36,7 +37,9 @@ _OURS = re.compile(
 )
 
 
-def write_bundle(certificates: Named | PathLike | Batch | Sheet, folder: PathLike) -> None:
+def write_bundle(
+    certificates: Named | PathLike | Batch | Sheet, folder: PathLike, *, gap: bool = False, costs: bool = False
+) -> None:
     """Write a folder for an artifact committee: the certificates, their models, the checker and its specification.
 
     Parameters
@@ -46,8 +49,10 @@ def write_bundle(certificates: Named | PathLike | Batch | Sheet, folder: PathLik
     folder : path
         New, empty, or an earlier bundle. Only files that a bundle wrote, and that nobody has changed since, are ever
         replaced or removed.
+    gap, costs : bool
+        For the table of a batch, as for `exact.report.latex.to_latex`.
     """
-    contents, root = _contents(certificates), Path(folder)
+    contents, root = _contents(certificates, gap, costs), Path(folder)
     try:
         earlier = _replaceable(root, contents)
         root.mkdir(exist_ok=True)
@@ -68,13 +73,17 @@ def write_bundle(certificates: Named | PathLike | Batch | Sheet, folder: PathLik
         ) from None
 
 
-def _contents(source: Named | PathLike | Batch | Sheet) -> dict[str, bytes]:
+def _contents(source: Named | PathLike | Batch | Sheet, gap: bool, costs: bool) -> dict[str, bytes]:
     """A batch keeps the order of its rows. Rows that share a certificate give it the name of the first."""
     models: dict[Certificate, str] = {}
     if sheet := Sheet.of(source):
         first = {each: name for name, each in reversed(sheet.certificates.items())}
         certificates = {name: each for name, each in sheet.certificates.items() if first[each] == name}
         models = {each.certificate: sheet.models[each.model] for each in sheet.named.values()}
+    elif gap or costs:
+        raise InputError(
+            f"{option('gap' if gap else 'costs')} changes a bundle's table, which only a batch's folder gives."
+        )
     else:
         certificates = dict(sorted(source.items())) if isinstance(source, Mapping) else {}
     pairs = [
@@ -82,7 +91,7 @@ def _contents(source: Named | PathLike | Batch | Sheet) -> dict[str, bytes]:
     ]
     named = dict(pairs if sheet else sorted(pairs))
     tables, about = _models(named, models)
-    texts = {"README.md": readme(named, about, sheet, MANIFEST), **tables}
+    texts = {"README.md": readme(named, about, Printed(sheet, gap, costs) if sheet else None, MANIFEST), **tables}
     texts |= {path: certificate.to_json() for path, certificate in named.items()}
     texts |= {f"docs/{page}": _page(page) for page in SPECIFICATION}
     for file in files("proofs_check").iterdir():

@@ -8,12 +8,12 @@ from proofs_check.__main__ import source_hash
 from proofs_check.errors import show
 from proofs_check.sizes import DEFAULTS, limit
 
-from ..batch.findings import Finding
 from ..certificate import accepted
 from ..display import text_table, unchecked
 from ..numbers import as_decimals
 from .labels import Named
-from .sheet import NAMES, Sheet, heading_text
+from .printed import Cell, Printed
+from .sheet import NAMES, SEVERAL
 
 PROJECT = "exact-solvency"
 NAMED_UP_TO = 20  # With more certificates the command names them by a pattern.
@@ -59,8 +59,9 @@ theorem does not cover.
 {claims}"""
 
 
-def readme(named: Named, models: Mapping[str, tuple[str, str]], sheet: Sheet | None, manifest: str) -> str:
+def readme(named: Named, models: Mapping[str, tuple[str, str]], printed: Printed | None, manifest: str) -> str:
     """`models` has the name and the table of each certificate's model."""
+    sheet = printed.sheet if printed else None
     raised = [f"--limit {name}={limit(name)}" for name, size in DEFAULTS.items() if limit(name) > size]
     paths = list(named) if len(named) <= NAMED_UP_TO else ["certificates/*.json"]
     claims, policies = "", {each.certificate: each.policy for each in sheet.named.values()} if sheet else {}
@@ -75,8 +76,8 @@ def readme(named: Named, models: Mapping[str, tuple[str, str]], sheet: Sheet | N
         claims += f"\n### `{path}`\n\n" + _block([*model, *words, *hashes, *map(unchecked, certificate.notes)])
     command = " ".join(["python3 -B -m proofs_check", *raised, *paths])
     table = (
-        f"\n## The table\n\nDecimals are rounded outward, as the checker prints them.\n\n{_table(sheet)}"
-        if sheet
+        f"\n## The table\n\nDecimals are rounded outward, as the checker prints them.\n\n{_table(printed)}"
+        if printed
         else ""
     )
     return TEXT.format(
@@ -95,23 +96,21 @@ def _block(lines: list[str]) -> str:
     return textwrap.indent("\n".join(lines), "    ") + "\n"
 
 
-def _table(sheet: Sheet) -> str:
-    header = [*sheet.titles, *(heading_text(*each) for each in sheet.headings.items())]
-    rows = [
-        [
-            *(
-                show(cell) if title in NAMES and cell else cell or "-"
-                for title, cell in zip(sheet.titles, leads, strict=True)
-            ),
-            *(_cell(cells.get(heading)) for heading in sheet.headings),
-        ]
-        for leads, cells in sheet.lines
-    ]
-    return _block([text_table(header, rows), *["* Wider than asked."] * sheet.has_wide])
+def _table(printed: Printed) -> str:
+    def lead(title: str, cell: str) -> str:
+        return show(cell) if title in NAMES and cell and cell is not SEVERAL else cell or "-"
+
+    sheet = printed.sheet
+    lines = zip(sheet.lines, printed.rows, strict=True)
+    rows = [[*map(lead, sheet.titles, line.leads), *map(_cell, cells)] for line, cells in lines]
+    return _block(
+        [text_table([*sheet.titles, *(text for text, _ in printed.heads)], rows), *printed.remarks("* ", "! ")]
+    )
 
 
-def _cell(found: Finding | None) -> str:
-    if found is None:
+def _cell(cell: Cell | None) -> str:
+    if cell is None:
         return "-"
-    low, high = as_decimals(found.claim.lower, found.claim.upper)
-    return (low if low == high else f"[{low}, {high}]") + "*" * found.is_wide
+    low, high = as_decimals(cell.lower, cell.upper)
+    claimed = f" ({cell.claimed}){'!' * cell.is_refuted}" if cell.claimed else ""
+    return (low if low == high else f"[{low}, {high}]") + "*" * cell.is_wide + claimed

@@ -18,13 +18,18 @@ from gmpy2 import mpq
 from ..batch.findings import Finding, read_findings
 from ..batch.outcomes import Batch
 from ..files import PathLike
-from ..kinds import COLUMNS
 from ..model import Stopping
 from ..numbers import plain
 from .labels import numbered, short_names
 
-SETTINGS = "Debt factor", *map(str.capitalize, Stopping._fields), "Policy", "First reward"
-NAMES = "Model", "State", "Policy"  # These columns hold a user's text. The others hold numbers or our own words.
+SETTINGS = "Debt factor", *map(str.capitalize, Stopping._fields), "Method", "Policy", "First reward"
+SEVERAL = "by cell"  # The policy of a method that has more than one.
+NAMES = (
+    "Model",
+    "State",
+    "Method",
+    "Policy",
+)  # These columns hold a user's text. The others hold numbers or our own words.
 
 Heading = tuple[str, "mpq | None"]  # A query and its level.
 Cells = dict[Heading, Finding]
@@ -38,14 +43,15 @@ class Line(NamedTuple):
 class Sheet:
     """`titles` head the leading columns, and `headings` the others, each with its level as it should be printed.
 
-    `named` has every finding under a name of its own, and `certificates` its certificate under that name. `models` and
-    `policies` have a short name for each file.
+    `named` has every finding under a name of its own, and `certificates` its certificate under that name. `models`,
+    `policies` and `starts` have a short name for each file.
     """
 
     def __init__(self, source: PathLike | Batch) -> None:
         findings, self.notes = read_findings(source.results.parent if isinstance(source, Batch) else source)
         self.models = short_names([each.model for each in findings])
         self.policies = short_names([each.policy for each in findings if each.policy])
+        self.starts = short_names([each.start for each in findings if each.start])
         self.headings: dict[Heading, str] = {}
         for each in findings:
             self.headings.setdefault(_heading(each), _level(each))
@@ -67,10 +73,6 @@ class Sheet:
             return source
         return cls(source) if isinstance(source, str | os.PathLike | Batch) else None
 
-    @property
-    def has_wide(self) -> bool:
-        return any(each.is_wide for line in self.lines for each in line.cells.values())
-
     def _leads(self, lines: list[Cells], by_discount: bool) -> list[list[str]]:
         """A line is called by the one name that its rows have, or else by its files."""
         files = [_joined(self.models[each.model] for each in cells.values()) for cells in lines]
@@ -80,8 +82,10 @@ class Sheet:
         firsts, rests = [], []
         for name, file, cells in zip(names, files, lines, strict=True):
             policy = _joined(self.policies[each.policy] for each in cells.values() if each.policy)
+            policy = SEVERAL if len({each.read.policy_hash for each in cells.values()}) > 1 else policy
+            start = _joined(self.starts[each.start] for each in cells.values() if each.start)
             firsts.append(name if meanings[name] == 1 or name == file else f"{name} ({file})")
-            rests.append(_settings(next(iter(cells.values())), policy, by_discount))
+            rests.append(_settings(next(iter(cells.values())), start, policy, by_discount))
         return [[first, *rest] for first, rest in zip(numbered(firsts, rests), rests, strict=True)]
 
     def _names(self, findings: list[Finding]) -> dict[str, Finding]:
@@ -106,24 +110,19 @@ class Sheet:
         return named
 
 
-def heading_text(heading: Heading, level: str) -> str:
-    return COLUMNS[heading[0]].text % {"level": level}
-
-
 def _heading(finding: Finding) -> Heading:
     return finding.claim.kind, finding.claim.level
 
 
 def _lines(findings: list[Finding]) -> list[Cells]:
-    """Findings share a line only if they are about the same model, policy, start and rules.
+    """Findings share a line only if they are about the same model, start and rules, and the same policy or method.
 
     A question that is asked again, at another tolerance or of a copy of the file, gets a further line. Among such
     lines a finding goes to one with its own names if it can.
     """
     groups: defaultdict[Hashable, list[Cells]] = defaultdict(list)
     for each in findings:
-        read, claim = each.read, each.claim
-        group = groups[read.model_hash, read.policy_hash, read.stopping, claim.state, claim.discount_first]
+        group = groups[each.about, each.method, each.method or each.read.policy_hash]
         if not (free := [cells for cells in group if _heading(each) not in cells]):
             group += (free := [{}])
         alike = (cells for cells in free if any(_source(other) == _source(each) for other in cells.values()))
@@ -146,13 +145,14 @@ def _level(finding: Finding) -> str:
     return f"{plain(100 * level, math.inf)}%" if finding.at.endswith("%") else plain(level)
 
 
-def _settings(finding: Finding, policy: str, by_discount: bool) -> list[str]:
+def _settings(finding: Finding, start: str, policy: str, by_discount: bool) -> list[str]:
     """The cells of its line from the state on."""
     read = finding.read
     return [
-        finding.claim.state,
+        f"random: {start}".removesuffix(": random") if start else finding.claim.state,
         "by outcome" if read.interest is None else plain(1 / read.interest if by_discount else read.interest),
         *("" if term is None else plain(mpq(term)) for term in (read.debt_interest, *read.stopping)),
+        finding.method,
         policy,
         "discounted" * finding.claim.discount_first,
     ]

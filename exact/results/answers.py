@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from functools import cached_property
 
 from gmpy2 import mpq
@@ -9,12 +10,14 @@ from gmpy2 import mpq
 from proofs_check.words import exactly
 
 from ..certificate import Accepted, Certificate, Certified, Json
-from ..certificate.claims import Decided, MeanTable
+from ..certificate.claims import Decided, Enclosed, MeanTable
 from ..certificate.proofs import Witness
-from ..display import count, html_block
+from ..display import count, html_block, listing
 from ..errors import InputError, show
 from ..kinds import quantity
-from ..numbers import describe, formatted, interval, plain, to_float
+from ..kinds.solved import MEAN
+from ..model import ByName, Name
+from ..numbers import Number, describe, formatted, interval, plain, rational, to_float
 from .strategy import Strategy
 
 
@@ -29,6 +32,8 @@ class Result(Certified):
         Whether the enclosure is as narrow as was asked. It is true either way.
     index : int, optional
         If the certificate has a list of claims, which one this is.
+    state : str or int or tuple, optional
+        If it has the means of several states, whose this is.
 
     Attributes
     ----------
@@ -37,9 +42,13 @@ class Result(Certified):
         Repairs to the model or the policy, and why the enclosure is wider than asked.
     """
 
-    def __init__(self, certificate: Certificate, converged: bool, index: int | None = None) -> None:
+    def __init__(
+        self, certificate: Certificate, converged: bool, index: int | None = None, *, state: Name | None = None
+    ) -> None:
         super().__init__(certificate)
-        if (claim := self._read.sole(index)).level is None:
+        if isinstance(means := self._read.claim, MeanTable):
+            claim = means.number(MEAN.name, _row_of(means, state))
+        elif (claim := self._read.sole(index)).level is None:
             raise InputError(f"A {self._read.kind} certificate is about a whole curve, not about one number.")
         self.converged, self._index, self._claim = converged, index, claim
         self.lower, self.upper = self._ends = claim.lower, claim.upper
@@ -48,6 +57,17 @@ class Result(Certified):
     def exact(self) -> bool:
         """Whether the two ends are equal."""
         return self._ends[0] == self._ends[1]
+
+    @property
+    def width(self) -> mpq:
+        """``upper - lower``."""
+        return self._claim.width
+
+    def __contains__(self, number: Number) -> bool:
+        """Whether a number lies in the enclosure. A float is read by its shortest ``repr``."""
+        if isinstance(number, float) and not math.isfinite(number):
+            return False
+        return self._ends[0] <= rational(number, "The number") <= self._ends[1]
 
     @property
     def floats(self) -> tuple[float, float]:
@@ -80,6 +100,18 @@ class Result(Certified):
         return html_block(str(self), below=[f"{quality} {setting}", *notes])
 
 
+def _row_of(means: MeanTable, state: Name | None) -> str:
+    names = ByName({name: name for name in means.rows})
+    if (name := next(iter(names)) if state is None and len(names) == 1 else names.get(state)) is None:
+        raise InputError(f"The certificate has the means of {listing(list(names))}. Name one of these states.")
+    return name
+
+
+def claim_and_place(result: Result) -> tuple[Enclosed, int | None]:
+    """Its accepted claim, and where that stands in the certificate's list."""
+    return result._claim, result._index
+
+
 class Means(Certified):
     """The best expected return of every state, as `exact.mean` returns it.
 
@@ -104,16 +136,16 @@ class Means(Certified):
     def __init__(self, certificate: Certificate, converged: bool = True) -> None:
         super().__init__(certificate)
         self.converged, self._claim = converged, self._read.claim_as(MeanTable, "means")
-        self.lower = {state: row.lower for state, row in self._claim.rows.items()}
-        self.upper = {state: row.upper for state, row in self._claim.rows.items()}
-        self.action: dict[str, str] = {state: row.action for state, row in self._claim.rows.items()}
+        self.lower = ByName({state: row.lower for state, row in self._claim.rows.items()})
+        self.upper = ByName({state: row.upper for state, row in self._claim.rows.items()})
+        self.action: dict[str, str] = ByName({state: row.action for state, row in self._claim.rows.items()})
 
     @cached_property
     def mean(self) -> dict[str, mpq]:
         """By state, exactly. With a tolerance there are only `lower` and `upper`."""
         if not self._claim.is_exact:
             raise AttributeError("These means are known to a tolerance. Read .lower and .upper, or ask without tol.")
-        return {state: row.lower for state, row in self._claim.rows.items()}
+        return ByName({state: row.lower for state, row in self._claim.rows.items()})
 
     def to_json(self) -> Json:
         """What ``solvency mean --json`` prints."""
@@ -157,9 +189,9 @@ class Decision(Certified):
         super().__init__(certificate)
         self._claim, self._witness = self._read.claim_as(Decided, "sure solvency"), self._read.proof_as(Witness)
         self.answer = self._claim.answer
-        self.level = self._level = self._witness.levels[self._claim.state]
-        self.strategy = dict(self._witness.strategy)
-        self.opponent = {state: dict(replies) for state, replies in self._witness.opponent.items()}
+        self.level = self._level = self._witness.level
+        self.strategy = ByName(self._witness.strategy)
+        self.opponent = ByName({state: ByName(replies) for state, replies in self._witness.opponent.items()})
 
     def to_json(self) -> Json:
         """What ``solvency sure --json`` prints."""

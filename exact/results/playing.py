@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import random
 from bisect import bisect_right
+from collections.abc import Mapping
 from functools import cache
 from itertools import accumulate, groupby
 from typing import Literal, NamedTuple
@@ -40,17 +41,31 @@ class _Lottery(NamedTuple):
     def of(cls, model: Model, rules: list[Rule]) -> _Lottery:
         drawn = [(rule, outcome) for rule in rules for outcome in arena_of(model).actions[rule.state][rule.action]]
         chances = [rule.probability * outcome.probability for rule, outcome in drawn]
-        scale = math.lcm(*(int(chance.denominator) for chance in chances))
-        edges = list(accumulate(int(chance * scale) for chance in chances))
-        return cls(edges, [(rule.action, outcome) for rule, outcome in drawn])
+        return cls(_edges(chances), [(rule.action, outcome) for rule, outcome in drawn])
+
+
+def _edges(chances: list[mpq]) -> list[int]:
+    scale = math.lcm(*(int(chance.denominator) for chance in chances))
+    return list(accumulate(int(chance * scale) for chance in chances))
+
+
+def unit_of(model: Model, wealth: mpq) -> mpq:
+    """A power of two in which the debts of runs fit a float, however large or small the gains are."""
+    size = max(abs(wealth), *(abs(o.gain) for *_, o in arena_of(model).outcomes())) or mpq(1)
+    return mpq(2) ** (size.numerator.bit_length() - size.denominator.bit_length())
 
 
 class Player:
     """Plays from the strategy's table, the same one that a user gets."""
 
-    def __init__(self, strategy: Strategy, state: str, dice: random.Random, budget: Budget) -> None:
-        self.strategy, self.dice, self.budget = strategy, dice, budget
-        self.part = strategy.model.reachable_from(state)
+    def __init__(
+        self, strategy: Strategy, start: str | Mapping[str, mpq], wealth: mpq, dice: random.Random, budget: Budget
+    ) -> None:
+        """Runs start with that wealth in that state, or in one that is drawn with those chances."""
+        self.strategy, self.dice, self.budget, self.wealth = strategy, dice, budget, wealth
+        chances = {start: mpq(1)} if isinstance(start, str) else start
+        self.starts, self.start_edges = list(chances), _edges(list(chances.values()))
+        self.part = strategy.model.reachable_from(*chances)
         gains = [row[4] for row in self.part.rows()]
         self.gains = min(gains), max(gains)
         self.proof, self.bounds, self.layers, self.safe = proof_of(strategy), None, None, dict[str, mpq]()
@@ -60,12 +75,15 @@ class Player:
             self.safe = self._safe(self.bounds)
         elif not self.part.is_plain:  # In a plain model, `_posts` has a closed form.
             self.layers = proved_bounds(self.part, strategy.horizon, budget)
-        self.debt = 0.0, 0.0  # The least and the most that the last run leaves unpaid, as a wealth at its start.
+        # The least and the most that the last run leaves unpaid, as a wealth at its start and in this unit.
+        self.debt, self.unit = (0.0, 0.0), unit_of(self.part, wealth)
         self.choices, self.posts = cache(self._choices), cache(self._posts)
 
-    def play(self, state: str, wealth: mpq, most: int, record: bool) -> Path | None:
+    def play(self, most: int, record: bool) -> Path | None:
         """One run, or None if time ran out during it."""
-        states, wealths, actions = [state], [wealth], list[str]()
+        drawn = self.dice.randrange(self.start_edges[-1]) if len(self.starts) > 1 else 0
+        state = self.starts[bisect_right(self.start_edges, drawn)]
+        states, wealths, actions = [state], [wealth := self.wealth], list[str]()
         timed, draw = self.strategy.horizon is not None, self.dice.randrange
         for step in range(most + 1):
             if step % 64 == 0 and self.budget.spent():
@@ -73,9 +91,8 @@ class Player:
             lost_below, won_from = self.posts(state, step * timed)
             is_over = wealth >= won_from or step == most or step == self.strategy.horizon
             if self.proof.of_shortfall and is_over:
-                least, worst = (
-                    float(max(0, need - wealth) / self.part.interest**step) for need in (lost_below, won_from)
-                )
+                least, worst = (max(0, need - wealth) / self.part.interest**step for need in (lost_below, won_from))
+                least, worst = float(least / self.unit), float(worst / self.unit)
                 self.debt = min(least, worst), worst
             if not lost_below <= wealth < won_from and (is_over or not self.proof.of_shortfall):
                 return Path(states, wealths, actions, "lost" if wealth < lost_below else "won")

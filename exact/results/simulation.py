@@ -9,20 +9,22 @@ from __future__ import annotations
 import math
 import random
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass
 from statistics import NormalDist, fmean, pstdev
-from typing import cast
+from typing import Any, cast
 
 from gmpy2 import mpq
 
 from ..budget import Budget
-from ..certificate import Certificate, Json
+from ..certificate import Certificate, Json, accepted
 from ..certificate.claims import Enclosed
 from ..display import CELL_DIGITS, html_block, text_table
 from ..errors import InputError, option, show
 from ..kinds import return_factor
-from ..model import Name, arena_of
-from ..numbers import Number, brief, ceil, decimal, interval, plain, rational, whole
+from ..model import ByName, arena_of
+from ..model.start import start_of as random_start
+from ..numbers import Number, brief, ceil, decimal, interval, plain, rational, to_float, whole
 from ..progress import watched
 from .binomial import share_at_least
 from .playing import End, Path, Player
@@ -43,7 +45,7 @@ class Simulation:
     Attributes
     ----------
     strategy, state, wealth, seed, steps, confidence
-        How the runs were played.
+        How the runs were played. A random start is a mapping from states to chances.
     won, lost, open : int
         How many runs were decided either way, and how many were not after `steps` steps.
     complete : bool
@@ -53,7 +55,7 @@ class Simulation:
     """
 
     strategy: Strategy
-    state: str
+    state: Any
     wealth: mpq
     seed: int
     steps: int
@@ -81,24 +83,30 @@ class Simulation:
         return share_at_least(self.won, self.runs, tail), 1 - share_at_least(self.lost, self.runs, tail)
 
     @property
+    def _ends(self) -> tuple[mpq, mpq]:
+        low, high = map(mpq, self.interval)
+        return low, high
+
+    @property
     def _subject(self) -> str:
         return "probability of solvency"
 
     def to_json(self) -> Json:
         """What ``solvency simulate --json`` prints."""
-        start = {"estimate": True, "state": self.state, "wealth": str(self.wealth), "seed": self.seed}
+        start = {"estimate": True, "state": state_json(self.state), "wealth": str(self.wealth), "seed": self.seed}
         counts = {name: getattr(self, name) for name in ("steps", "runs", "won", "lost", "open", "complete")}
-        odds = {"confidence": str(self.confidence), "interval": list(self.interval), "certified": str(self.certified)}
+        interval = [end if math.isfinite(end) else str(end) for end in self.interval]  # JSON has no infinity.
+        odds = {"confidence": str(self.confidence), "interval": interval, "certified": str(self.certified)}
         return start | counts | odds | {"notes": list(self.strategy.certificate.notes)}
 
     def _report(self) -> tuple[str, list[str], list[list[str]], list[str]]:
         title = (
-            f"An estimate, not a proof: {self.runs:,} runs from state {show(self.state)}"
+            f"An estimate, not a proof: {self.runs:,} runs from {place(self.state)}"
             f" with wealth {brief(self.wealth, CELL_DIGITS)}, seed {self.seed}."
         )
         counts = {"won": self.won, "lost": self.lost, f"open after {self.steps:,} steps": self.open}
         rows = [[end, f"{count:,}", f"{count / self.runs:.{PLACES}f}"] for end, count in counts.items()]
-        low, high = map(mpq, self.interval)
+        low, high = self._ends
         lines = [
             f"Estimated {self._subject}: {interval(low, high, PLACES)}"
             f" with {plain(100 * self.confidence)}% confidence.",
@@ -128,6 +136,7 @@ class TailSimulation(Simulation):
     """
 
     debts: tuple[tuple[float, float], ...]
+    unit: mpq  # Of those.
 
     @property
     def _claim(self) -> Enclosed:
@@ -145,10 +154,15 @@ class TailSimulation(Simulation):
     @property
     def interval(self) -> tuple[float, float]:
         """By the normal approximation, which needs many lost runs. Unplayed steps count against both ends."""
+        low, high = self._ends
+        return to_float(low, -1), to_float(high, 1)
+
+    @property
+    def _ends(self) -> tuple[mpq, mpq]:
         z = NormalDist().inv_cdf(min(float(1 + self.confidence) / 2, 1 - 1e-16)) / math.sqrt(self.runs)
         least, most = zip(*self.debts, strict=True)
         ends = fmean(most) + z * pstdev(most), max(0.0, fmean(least) - z * pstdev(least))
-        low, high = (float(self._as_return(mpq(debt))) for debt in ends)
+        low, high = (self._as_return(mpq(debt) * self.unit) for debt in ends)
         return low, high
 
     @property
@@ -162,7 +176,7 @@ def simulate(
     runs: Number = RUNS,
     seed: Number = 0,
     *,
-    state: Name | None = None,
+    state: Any = None,
     wealth: Number | None = None,
     steps: Number | None = None,
     confidence: Number = CONFIDENCE,
@@ -177,7 +191,7 @@ def simulate(
     runs : int
     seed : int
         The same seed gives the same runs.
-    state : str or int or tuple, optional
+    state : str or int or tuple or mapping, optional
         Where the runs start. By default the claim's state.
     wealth : number, optional
         By default the wealth from which the strategy attains the claim.
@@ -211,13 +225,13 @@ def simulate(
     most = usual if steps is None else whole(steps, "The number of steps", least=0)
     state, wealth = _start(strategy, state, wealth)
 
-    player = Player(strategy, state, random.Random(seed), budget)
+    player = Player(strategy, state, wealth, random.Random(seed), budget)
     ends: Counter[End] = Counter()
     paths, debts = [], []
     for run in range(wanted):
         if run % 256 == 0:
             budget.progress(f"{run:,} of {wanted:,} runs")
-        if (path := player.play(state, wealth, most, record=run < KEPT_PATHS)) is None:
+        if (path := player.play(most, record=run < KEPT_PATHS)) is None:
             break
         ends[path.end] += 1
         paths += [path] * (run < KEPT_PATHS)
@@ -226,18 +240,26 @@ def simulate(
         budget.insist()
     counts = ends["won"], ends["lost"], ends["open"]
     played = strategy, state, wealth, seed, most, level, *counts, sum(counts) == wanted, tuple(paths)
-    return TailSimulation(*played, tuple(debts)) if is_tail else Simulation(*played)
+    return TailSimulation(*played, tuple(debts), player.unit) if is_tail else Simulation(*played)
 
 
-def _start(strategy: Strategy, state: Name | None, wealth: Number | None) -> tuple[str, mpq]:
-    claim, own = claim_of(strategy), start_of(strategy)
+def place(start: str | Mapping[str, mpq]) -> str:
+    return f"state {show(start)}" if isinstance(start, str) else "a random start"
+
+
+def state_json(start: str | Mapping[str, mpq]) -> str | dict[str, str]:
+    return start if isinstance(start, str) else {state: str(chance) for state, chance in start.items()}
+
+
+def _start(strategy: Strategy, state: Any, wealth: Number | None) -> tuple[Any, mpq]:
+    claim, drawn = claim_of(strategy), accepted(strategy.certificate).start
     if proof_of(strategy).of_shortfall and claim is None:
         raise InputError("A list of cvar claims has no single risk to estimate. Simulate the certificate of one cvar.")
-    name = strategy.model.state(claim.state if state is None and claim else state)
-    if wealth is None and (own is None or name != own[0]):
-        raise InputError(
-            f"The certificate names no wealth for state {show(name)}. Give one, as in {option('wealth', 10)}."
-        )
+    state = (drawn or (claim and claim.state)) if state is None else state
+    given = random_start(strategy.model, state)
+    where = ByName(given.chances) if given else strategy.model.state(state)
+    if wealth is None and (start_of(strategy) is None or where != strategy.start[0]):
+        raise InputError(f"The certificate names no wealth for {place(where)}. Give one, as in {option('wealth', 10)}.")
     start = strategy.start[1] if wealth is None else rational(wealth, "The wealth")
-    strategy.action(name, start)  # Refuses a state that the strategy does not cover.
-    return name, start
+    strategy.guarantee(where, start)  # Refuses a state that the strategy does not cover.
+    return where, start

@@ -5,7 +5,7 @@ from __future__ import annotations
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from gmpy2 import mpq
 
@@ -17,7 +17,8 @@ from ..errors import InputError, enforce, show
 from ..files import PathLike, write_file
 from ..formats.table import format_table
 from ..kinds import SEARCHED, scale_of
-from ..model import Model, Name, arena_of, as_name, find_name, under_policy
+from ..model import ByName, Model, Name, arena_of, as_name, find_name, under_policy
+from ..model.start import start_of as random_start
 from ..numbers import Number, brief, plain, rational, sketch, whole
 
 
@@ -111,6 +112,8 @@ class Strategy:
         self._claim = self._read.member(index)
         if not isinstance(proof := self._read.proof, Playable):
             raise InputError(f"A {self._read.kind} certificate has no strategy that depends on wealth or the step.")
+        if self._read.memory:
+            raise InputError(f"The certificate is about a given {self._read.sort}, so it has no strategy of its own.")
         self._proof = proof
         self.horizon: int | None = self._read.stopping.horizon
 
@@ -120,11 +123,14 @@ class Strategy:
         return under_policy(self._read.model, self._read.policy).model
 
     @cached_property
-    def start(self) -> tuple[str, mpq]:
-        """The state and the wealth from which the strategy attains what the claim says."""
+    def start(self) -> tuple[Any, mpq]:
+        """The state and the wealth from which the strategy attains what the claim says.
+
+        A random start is a mapping from states to their chances. The strategy sees the state that is drawn.
+        """
         if (found := start_of(self)) is None:
             raise InputError(f"A {self._read.kind} certificate has no single state and wealth to start from.")
-        return found
+        return ByName(self._read.start) if self._read.start else found[0], found[1]
 
     def action(self, state: Name, wealth: Number, step: int = 0) -> str:
         """The action to take.
@@ -144,7 +150,7 @@ class Strategy:
         starts, actions = self._proof.ranges(state, step)
         return actions[bisect_right(starts, rational(wealth, "The wealth") - self._proof.shift(step))]
 
-    def guarantee(self, state: Name, wealth: Number, step: int = 0) -> mpq:
+    def guarantee(self, state: Any, wealth: Number, step: int = 0) -> mpq:
         """The probability of staying solvent that the certificate proves for the strategy from here.
 
         Far from where the certificate's question leads, it can be well below Val. For a conditional value-at-risk it is
@@ -152,7 +158,7 @@ class Strategy:
 
         Parameters
         ----------
-        state : str or int or tuple
+        state : str or int or tuple or mapping
         wealth : number
         step : int
             The steps taken so far. It matters only under a horizon.
@@ -161,6 +167,8 @@ class Strategy:
         -------
         mpq
         """
+        if start := random_start(self.model, state):
+            return sum(chance * self.guarantee(each, wealth, step) for each, chance in start.chances.items())
         proof, (state, step) = proof_of(self), self._locate(state, step)
         height = proof.attained(state, rational(wealth, "The wealth"), step)
         return height if proof.of_shortfall else max(mpq(0), height)
@@ -210,6 +218,8 @@ class Strategy:
 
     def _locate(self, name: Name, step: int) -> tuple[str, int]:
         """A state and a step that the proof covers."""
+        if hasattr(name, "items"):
+            raise InputError("The strategy acts in the state that is drawn. Name one of the start's states.")
         state, step = find_name(as_name(name, "A state"), arena_of(self.model).actions), step_of(self, step)
         if not self._proof.covers(state, step):
             when = f" after {step} steps" if self._proof.has_layers else ""
@@ -247,7 +257,7 @@ def claim_of(strategy: Strategy) -> Enclosed | None:
 
 
 def start_of(strategy: Strategy) -> tuple[str, mpq] | None:
-    """As `Strategy.start`, or None if it has none."""
+    """As `Strategy.start`, but with `DRAWN` for a random start, or None if it has none."""
     if (claim := strategy._claim) is None:
         return None
     kind = SEARCHED[claim.kind]

@@ -109,6 +109,7 @@ class Search:
 
     def conclude(self) -> Found:
         self.budget.progress("checking the certificate")
+        self.refine_lines = None  # It refers to this search, so the cells would stay in memory during the check.
         draft = self._with_short_numbers(self.best)
         proved = [each.shortened() for each in draft.proved]
         obstacle = "" if all(each.met for each in proved) else self.ledger.obstacle()

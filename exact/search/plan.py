@@ -5,16 +5,19 @@ go on from the latest work, and none accepts once every goal is settled.
 """
 
 from ..budget import Budget
-from ..goals import AreaGoal, Found, Goal, ShortfallGoal, ValueGoal, WealthGoal
+from ..goals import AreaGoal, Found, Goal, OfWealth, ShortfallGoal, ValueGoal, WealthGoal
 from .engine import Engine, Search
 from .floats.lines import FINER_LINES, LINES
 from .floats.multiples import MULTIPLES
 from .horizon import HORIZON
+from .ledger import is_nearly_spent
 from .problem import Part, Problem
 from .rational.first import FIRST_LOOK, OUTCOMES_ALONE
+from .rational.kinks import KINKS
 from .rational.shortfall import PATCHES, ShortfallWork
 from .rational.staircase import STAIRCASE
 from .rational.table import TABLE
+from .rational.thrift import thrifty
 from .rational.unfolding import LONGER_UNFOLDING, UNFOLDING, ValueWork
 from .work import Work
 
@@ -24,6 +27,7 @@ PLAN: tuple[Engine, ...] = (
     TABLE,  # W(s, 1), and Val where few wealths are reached.
     FIRST_LOOK,  # A little exact work, which spares the smallest questions the kernel.
     MULTIPLES,  # No interest, so Val jumps only at multiples of one amount.
+    KINKS,  # The same for the shortfall.
     STAIRCASE,  # Nearly all steps gain the same.
     LINES,  # The general case.
     UNFOLDING,  # What lines cannot do for Val.
@@ -58,4 +62,15 @@ def search(part: Part, goals: list[Goal], budget: Budget, horizon: int | None = 
                 if isinstance(offer, Found):
                     return offer._replace(engine=offer.engine or engine.name)
                 state.keep(offer, engine.name)
-    return state.conclude()
+    return _wasting_nothing(state.problem, state.conclude())
+
+
+def _wasting_nothing(problem: Problem, found: Found) -> Found:
+    """Break the ties of a single exact answer's strategy towards the better mean, if there is a choice and time."""
+    (goal, *others), proved = problem.goals, found.proved[0]
+    has_choice = any(len(table) > 1 for table in problem.arena.actions.values())
+    if others or proved.width or not (isinstance(goal, OfWealth) and goal.minds_mean and has_choice):
+        return found
+    if is_nearly_spent(problem.budget, found.price):
+        return found
+    return found._replace(proof=thrifty(problem, found.proof, (goal.state, goal.start(proved))))

@@ -10,11 +10,10 @@ from bisect import bisect_left
 from collections.abc import Callable, Iterable, Mapping
 from itertools import accumulate
 from statistics import fmean
-from typing import Any, NamedTuple, cast
+from typing import NamedTuple
 
 from proofs_check.curve import Curve
 from proofs_check.curves import check_lower, check_upper
-from proofs_check.model import Model as CheckedModel
 from proofs_check.model import model_hash, read_model
 
 from ..budget import Budget
@@ -97,7 +96,7 @@ class Price:
 
     def _measure(self, draft: Draft, size: Size) -> Rates:
         """Actions are drawn in proportion to their size, and evenly along the model."""
-        model = CheckedModel(cast(Any, self.arena.actions), None, self.arena.stopping.floor, self.arena.debt_interest)
+        model = self.arena.as_checked()
         pairs, marks = list(size.sweeping), list(accumulate(size.sweeping.values()))
         curves: dict[bool, dict[str, Curve]] = {True: {}, False: {}}
         named: dict[str, list[str]] = {}

@@ -7,7 +7,9 @@ from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple
 
-from gmpy2 import mpq
+from gmpy2 import gcd, lcm, mpq
+
+from proofs_check.model import END
 
 from ..budget import Budget, OutOfBudget
 from ..certificate.claims import MeanRow
@@ -55,6 +57,17 @@ class Problem:
         needs = list(map(arena.stopping.floored, resting))
         low, high = dict.fromkeys(arena.states, min(needs)), dict.fromkeys(arena.states, max(needs))
         return Vectors(low, high, high, {state: next(iter(table)) for state, table in arena.actions.items()})
+
+    @cached_property
+    def divisor(self) -> mpq:
+        """The greatest amount that divides all gains."""
+        gains = {o.gain for state, _, o in self.arena.outcomes() if state != END}
+        return mpq(gcd(*(gain.numerator for gain in gains)) or 1, lcm(*(gain.denominator for gain in gains)))
+
+    @cached_property
+    def multiples(self) -> dict[str, int]:
+        """How many of the `divisor` lie from L to just before W1, without interest."""
+        return {state: int(self.part.span(state) / self.divisor) for state in self.arena.states}
 
     @cached_property
     def ties(self) -> Ties:

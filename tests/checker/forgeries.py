@@ -59,6 +59,7 @@ from tests.checker.building import (
     vectors,
     wealth,
 )  # fmt: skip
+from tests.checker.played import BETS, CONTROLLED, DRAWN, LATE, PAIR, SCHEDULED, UNTIL, means
 
 
 class Forgery(NamedTuple):
@@ -125,7 +126,7 @@ forge(
     "knows only exact-solvency/2",
     form=SHAPE,
 )
-forge("F2", "a version to come", HALF | {"format": "exact-solvency/3"}, "knows only", form="Its meaning is unknown.")
+forge("F2", "a version to come", HALF | {"format": "exact-solvency/4"}, "knows only", form="Its meaning is unknown.")
 forge("F2", "a later version than it needs", HALF | {"format": "exact-solvency/2"}, "knows only", form=SHAPE)
 forge(
     "F3",
@@ -220,7 +221,6 @@ forge(
     certificate(CHAIN, bounds(z="0 0 0 stay")),
     "table lacks s",
     form="It says less, and nothing false.",
-    stuck=True,
 )
 forge(
     "E1",
@@ -1228,4 +1228,97 @@ forge(
     "unknown field lp",
     form=SHAPE,
     stuck=True,
+)
+
+# Policies with memory, and a random start.
+MEANINGLESS = "It describes no policy, so nothing is claimed."
+forge("F2", "a schedule in an earlier version", SCHEDULED | {"format": "exact-solvency/2"}, "knows only", form=SHAPE)
+for name, second in ("policy", {"s": {"good": 1}}), ("controller", UNTIL):
+    forge(
+        "K1",
+        f"a schedule and a {name}",
+        means(BETS, ["s 2 good"], schedule=[["s", 0, "good", 1]], **{name: second}),
+        "at most one of",
+        form="Which of them it is about is unknown.",
+    )
+for wrong in -1, "0", True:
+    forge(
+        "K2",
+        f"the step {wrong!r}",
+        means(PAIR, ["b 6 stay"], schedule=[["a", wrong, "stay", 1], ["b", 0, "stay", 1]]),
+        "integer from 0 on",
+        form=SHAPE,
+        stuck=wrong != -1,
+    )
+forge(
+    "K2",
+    "weights that fall short",
+    means(CHOICE, ["s 2/3 good"], schedule=[["s", 0, "good", "1/2"]]),
+    "sum to",
+    reads_as=means(CHOICE, ["s 2/3 good"], schedule=[["s", 0, "good", 1]]),
+)
+forge(
+    "K3",
+    "weights that fall short",
+    means(BETS, ["s 2/3 good"], controller={"first": "", "act": [["s", "", "good", "1/2", ""]], "update": []}),
+    "sum to",
+    reads_as=means(BETS, ["s 2/3 good"], controller={"first": "", "act": [["s", "", "good", 1, ""]], "update": []}),
+)
+forge(
+    "K3",
+    "two pairs with one name",
+    means(
+        model("s go s@x 1 0", "s@x go s@x 1 1"),
+        ["s 2 go"],
+        controller={"first": "x@y", "act": [["s", "x@y", "go", 1, "y"]], "update": []},
+    ),
+    "cannot hold @",
+)
+for name, row in [
+    ("twice", ["s", "a", "toss", "s", "2/2", "b"]),
+    ("for no outcome", ["s", "a", "toss", "s", 2, "b"]),
+    ("for no act row", ["s", "b", "toss", "s", 1, "b"]),
+]:
+    forge(
+        "K4",
+        f"an update {name}",
+        changed(CONTROLLED, ("claim", "controller", "update"), [*UNTIL["update"], row]),
+        "the only one for an outcome",
+        form=MEANINGLESS,
+    )
+forge("K5", "a row twice", changed(SCHEDULED, ("claim", "schedule"), LATE + LATE[:1]), "twice", form=MEANINGLESS)
+forge(
+    "K5",
+    "an unknown action",
+    means(PAIR, ["b 6 stay"], schedule=[["a", 0, "go", 1]]),
+    "the policy in a",
+    form=MEANINGLESS,
+)
+forge("K6", "the mean of the last step", means(CHOICE, ["s 2 bad", "s@1 2 good"], schedule=LATE), "'s@0'")
+forge("K6", "a lost update", means(BETS, ["s -1 toss", "s@b 2 good"], controller=UNTIL), "'s@a'")
+forge("K6", "a start that takes a step", changed(DRAWN, ("claim", "states", "start", "mean"), "5/2"), "start")
+forge(
+    "K6",
+    "a tail under a schedule",
+    certificate(
+        COIN,
+        value(1, 1, 1, horizon=1, schedule=[]),
+        curves(**{"0:s@0": (step(1, "toss"), step(-1)), "end": REST}) | TAIL,
+    ),
+    "unknown field tail",
+    form=SHAPE,
+)
+forge(
+    "K7",
+    "chances that fall short",
+    means(PAIR, ["start 3 draw", "b@ 6 stay"], start={"b": "1/2"}),
+    "sum to",
+    reads_as=means(PAIR, ["start 3 draw", "b@ 6 stay"], start={"b": 1}),
+)
+forge(
+    "K8",
+    "a choice that is left open",
+    means(CHOICE, ["s 2 good", "s@1 2 good"], schedule=[["s", 1, "good", 1]]),
+    "names no action",
+    form=MEANINGLESS,
 )

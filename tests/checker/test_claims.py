@@ -69,6 +69,7 @@ from tests.checker.building import (
     wealth,
 )  # fmt: skip
 from tests.checker.forgeries import BRIDGE, ENDED, FORK, OVERDRAFT, PLAYED, PROGRAMS, RESTING, TWO_STEPS
+from tests.checker.played import CONTROLLED, DERIVED, SCHEDULED, means
 from tests.checker.truth import refuted
 
 TWO = "With interest factor 2:\n"
@@ -471,9 +472,10 @@ TRUE = {
         "With interest factor 1/2:\nThe best conditional value-at-risk at risk 1/2 of"
         f" {RETURN('the first 1', 'discounted too')} is exactly 2.",
     ),
+    **DERIVED,
 }
 each_true = pytest.mark.parametrize("name", TRUE)
-FREE = "notes", "claims", "outcomes", "table"  # Lists of any length.
+FREE = "notes", "claims", "outcomes", "table", "schedule", "act", "update"  # Lists of any length.
 
 
 @each_true
@@ -618,3 +620,28 @@ def test_many_cvar_claims_count_as_work():
         proofs_check.check(data)
     with proofs_check.limits(work=99), pytest.raises(proofs_check.Unreadable, match="the check of the claims"):
         proofs_check.check(data)
+
+
+@pytest.mark.parametrize(
+    ("data", "text"),
+    [
+        (SCHEDULED, '["schedule",[["s","0","bad","1"],["s","1","good","1"]]]'),
+        (
+            CONTROLLED,
+            '["controller","a",[["s","a","toss","1"],["s","b","good","1"]],'
+            '[["s","a","toss","a"],["s","a","toss","s","1","b"],["s","b","good","b"]]]',
+        ),
+    ],
+)
+def test_the_hash_of_a_policy_with_memory(data, text):
+    assert proofs_check.check(data).policy_hash == sha256(text)
+
+
+@pytest.mark.parametrize(
+    ("count", "more"), [(8, ""), (9, ", and 1 more in the claim"), (10, ", and 2 more in the claim")]
+)
+def test_a_verdict_names_eight_states_of_a_random_start(count, more):
+    about, start = model(*(f"s{k} stay s{k} 1 0" for k in range(count))), {f"s{k}": f"1/{count}" for k in range(count)}
+    claim = proofs_check.check(means(about, ["start 0 draw", *(f"{s}@ 0 stay" for s in start)], start=start))
+    assert claim.words.endswith(f"It draws {', '.join(f's{k} with 1/{count}' for k in range(8))}{more}.")
+    assert claim.policy_hash is None

@@ -96,7 +96,10 @@ def test_the_version_has_the_hash_that_sha256sum_gives_of_the_source(capsys):
     listing = "".join(f"{hashlib.sha256(file.read_bytes()).hexdigest()}  {file.name}\n" for file in files)
     assert command.main(["--version"]) == 0
     digest = hashlib.sha256(listing.encode()).hexdigest()
-    assert capsys.readouterr().out == f"Formats: exact-solvency/1, exact-solvency/2\nSource SHA-256: {digest}\n"
+    assert (
+        capsys.readouterr().out
+        == f"Formats: exact-solvency/1, exact-solvency/2, exact-solvency/3\nSource SHA-256: {digest}\n"
+    )
 
 
 @pytest.mark.parametrize(("fault", "code"), [(KeyboardInterrupt, 130), (MemoryError, 2)])

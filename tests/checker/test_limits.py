@@ -10,8 +10,9 @@ from proofs_check import Unreadable, check, limits
 from proofs_check.rationals import rational, spell
 from proofs_check.reading import check_nesting, read
 from proofs_check.sizes import DEFAULTS
-from tests.checker.building import COIN, LINE, ZERO, certificate, curve, curves, flat, mean, model, value
+from tests.checker.building import CHOICE, COIN, LINE, ZERO, certificate, curve, curves, flat, mean, model, value
 from tests.checker.hostile import HOSTILE
+from tests.checker.played import means
 from tests.checker.test_claims import TRUE
 
 TWINS = model(*(f"{state} {action} s 1 0" for state in "st" for action in "ab"))
@@ -22,6 +23,8 @@ MIXING = {
     "policy": dict.fromkeys("st", WEIGHTS),
 }
 LONG = "9" * 30
+RARELY = [["s", 0, "good", f"1/{2**100}"], ["s", 0, "bad", f"{2**100 - 1}/{2**100}"]]
+STEPPED = TRUE["a schedule whose rows hold until the next ones, up to the horizon"][0]
 ROUGH = curves(
     s=(flat(0, "stay"), curve([f"1/{2**100}", f"1/{3**63}"], [1, 1, 1]))
 )  # 31 digits each, 60 or so together.
@@ -44,6 +47,10 @@ ROUGH = curves(
         ("pieces", 2, TRUE["value by a cycle"][0]),
         ("work", 24, TRUE["var"][0]),
         ("work", 4, TRUE["value by a cycle"][0]),
+        ("states", 3, STEPPED),
+        ("pieces", 3, STEPPED),
+        ("bytes", len("1:s@1" + "2:s@2" + "end"), STEPPED),
+        ("bytes", 2 * (3 + 26), means(CHOICE, [f"s {4 - 2**101}/{2**100} mixed"], schedule=RARELY)),
         ("bytes", 4, TRUE["two layers"][0]),
         ("bytes", 6 * 16, TRUE["var"][0]),
     ],

@@ -4,6 +4,7 @@ from fractions import Fraction
 from itertools import pairwise, product
 from types import SimpleNamespace
 
+from tests.checker.pairs import played
 from tests.oracle import Oracle, WealthOracle
 from tests.oracle import fraction as q
 
@@ -15,7 +16,20 @@ def refuted(certificate):
     claim = certificate["claim"]
     if claim["kind"] in ("game", "mean_payoff"):
         return _game_refuted(certificate["model"], claim)
-    return _refuted(read_model(certificate["model"], claim.get("policy")), claim, certificate["proof"])
+    model = read_model(certificate["model"], claim.get("policy"))
+    if {"schedule", "controller", "start"} & set(claim):
+        return any(_played_refuted(*each) for each in played(model, claim))
+    return _refuted(model, claim, certificate["proof"])
+
+
+def _played_refuted(model, claim):
+    """With one choice in each state, or the draw, a table's actions say nothing more."""
+    if claim["kind"] == "bounds":
+        oracle = WealthOracle(model.actions, model.floor, model.debt, claim.get("horizon"))
+        return tuple(q(claim[name]) for name in ("L", "W1", "U")) != oracle.bounds(claim["state"])
+    if claim["kind"] in ("mean", "mean_enclosure"):
+        return _average_refuted(of_returns(model.interest, model.actions), claim)
+    return _refuted(model, claim, {})
 
 
 def read_model(raw, policy=None):

@@ -127,7 +127,12 @@ def test_the_policy_that_pymdptoolbox_returns_has_its_values():
 
 @pytest.mark.parametrize(
     ("policy", "message"),
-    [((0, 1), "lists 2 actions"), (np.eye(3), "is a table"), ("010", "maps each state"), ((0, 1, 2), "no action 2")],
+    [
+        ((0, 1), "lists 2 actions"),
+        (np.full((3, 3), 1 / 3), "table of probabilities"),
+        ("010", "maps each state"),
+        ((0, 1, 2), "no action 2"),
+    ],
 )
 def test_a_list_of_actions_must_fit_the_states(policy, message):
     with pytest.raises(InputError, match=message):

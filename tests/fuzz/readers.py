@@ -15,7 +15,7 @@ from exact.crosscheck.table import read_results
 from exact.formats.policy import read_policy
 from exact.formats.programs import exact_prism
 from exact.formats.source import read_source
-from exact.model.policy import Chain
+from exact.model import Chain
 from proofs_check.reading import read
 from tests.checker.building import ROOT, STORED
 from tests.checker.truth import refuted

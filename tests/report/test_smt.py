@@ -18,6 +18,7 @@ from exact.report import smt
 from exact.report.smt import to_smt2
 from tests.checker.building import STORED, UNDISCOUNTED, certificate, mean_between
 from tests.checker.forgeries import FORGERIES
+from tests.checker.played import DERIVED
 from tests.checker.test_claims import TRUE
 from tests.report.certificates import (
     AWKWARD,
@@ -34,7 +35,7 @@ from tests.report.certificates import (
 z3 = pytest.importorskip("z3")
 
 TINY = mpq(1, 10**30)
-BY_HAND = {f"by hand: {name}": data for name, (data, _) in TRUE.items()}
+BY_HAND = {f"by hand: {name}": data for name, (data, _) in TRUE.items() if name not in DERIVED}
 each_accepted = pytest.mark.parametrize("name", [*MAKERS, *BY_HAND])
 
 
@@ -160,6 +161,10 @@ ARITHMETIC = {
     "forgery", [each for each in FORGERIES if isinstance(each.data, dict)], ids=lambda each: f"{each.rule} {each.name}"
 )
 def test_no_forgery_of_the_checkers_tests_is_unsat(forgery):
+    if {"schedule", "controller", "start"} & set(forgery.data.get("claim", ())):
+        with pytest.raises(exact.InputError, match="SMT-LIB"):
+            to_smt2(forgery.data)
+        return
     assert opinion(forgery.data) in ("sat", "malformed")
     if forgery.rule in ARITHMETIC:
         assert any(re.search(ARITHMETIC[forgery.rule], words) for words in broken_rules(forgery.data))
@@ -362,5 +367,5 @@ def test_the_translation_takes_no_rule_from_the_checker():
                 taken |= {alias.name for alias in node.names if alias.name.startswith(("proofs_check", "exact"))}
             elif isinstance(node, ast.ImportFrom) and (node.level == 3 or node.module.startswith("proofs_check")):
                 taken |= {f"{node.module}.{alias.name}" for alias in node.names}
-    messages = {"proofs_check.errors.Rejected", "errors.enforce", "errors.show", "numbers.sketch"}
+    messages = {"proofs_check.errors.Rejected", "errors.InputError", "errors.enforce", "errors.show", "numbers.sketch"}
     assert taken == messages | {"proofs_check.reading.read"}

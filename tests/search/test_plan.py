@@ -58,11 +58,17 @@ def test_unfolding_goes_beyond_what_floats_can_tell():
     ) <= answer.enclosure[1]
 
 
-def test_patches_make_a_tail_mean_exact():
+def test_kinks_make_a_tail_mean_exact():
     """Of the runs, those with at most 11 heads lose, and the rest of the worst half ends at 0."""
     answer = ask(Question.of(coin(1), "cvar", "s", "1/2", horizon=24), exact.Budget())
     loss = sum(math.comb(24, heads) * (2 * heads - 24) for heads in range(12))
-    assert (answer.engine, answer.enclosure) == ("patches", (mpq(2 * loss, 2**24),) * 2)
+    assert (answer.engine, answer.enclosure) == ("kinks", (mpq(2 * loss, 2**24),) * 2)
+
+
+def test_patches_do_so_with_interest():
+    """The worse half are the runs that lose the first toss, and the later tosses have mean 0."""
+    answer = ask(Question.of(coin(2), "cvar", "s", "1/2", horizon=10), exact.Budget())
+    assert (answer.engine, answer.enclosure) == ("patches", (-1, -1))
 
 
 def test_with_no_time_the_outcomes_alone_answer():
@@ -73,7 +79,7 @@ def test_with_no_time_the_outcomes_alone_answer():
 def test_a_goal_that_no_engine_knows_fails_at_once():
     @dataclass(frozen=True, kw_only=True)
     class NewGoal(Goal):
-        pass
+        before = after = None
 
     part = Part.of(arena_of(coin(2)), ["s"], exact.Budget())
     with pytest.raises(NotImplementedError, match="NewGoal"):

@@ -49,6 +49,8 @@ def is_outside(data):
         return False
     listed = claim["claims"] if isinstance(claim.get("claims"), list) else []
     kinds = [each.get("kind") for each in (claim, *listed) if isinstance(each, dict)]
+    if {"schedule", "controller", "start"} & set(claim):
+        return True
     return any(kind in ("game", "mean_payoff", "sure", "curve") for kind in kinds) or (
         claim.get("kind") == "bounds" and bool({"lp", "game"} & set(proof))
     )

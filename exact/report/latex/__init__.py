@@ -12,10 +12,11 @@ from typing import cast
 
 from ...batch.outcomes import Batch
 from ...certificate import Accepted, Certificate, accepted
-from ...errors import InputError, enforce
+from ...errors import InputError, enforce, option
 from ...files import PathLike
 from ...numbers import sketch
 from ..labels import Named, labels, stem, stems
+from ..printed import NO_COSTS, Printed
 from ..sheet import Sheet
 from .claims import Row, Statement
 from .sheet import sheet_table
@@ -34,6 +35,8 @@ def to_latex(
     digits: int | None = None,
     prefix: str = "Cert",
     standalone: bool = False,
+    gap: bool = False,
+    costs: bool = False,
 ) -> str:
     r"""LaTeX macros for the claims of certificates: sentences, numbers and a table.
 
@@ -49,6 +52,10 @@ def to_latex(
     standalone : bool
         Make a whole document on A4 paper that shows the table, and for named certificates every sentence. Columns that
         do not fit go on in a further table.
+    gap : bool
+        Beside each policy's answer in a batch, show how far it is proved to be from the optimum, if a row has that.
+    costs : bool
+        Print minus each return, and say so.
 
     Returns
     -------
@@ -68,24 +75,29 @@ def to_latex(
     enforce("digits", digits or 0, "The number of digits")
     sheet = Sheet.of(certificates)
     only = {name: each.claim for name, each in sheet.named.items()} if sheet else {}
+    if gap and not sheet:
+        raise InputError(f"{option('gap')} compares the rows of a batch, so it needs a batch's folder.")
+    printed = Printed(sheet, gap, costs) if sheet else None
     named = sheet.certificates if sheet else cast(Named, certificates)
     macros = {name: rf"\{prefix}{label}" for name, label in labels(named, _letters).items()}
     unicode_macro = rf"\{prefix}Unicode"
     statements = {
-        name: Statement(accepted(each), digits, unicode_macro, only.get(name)) for name, each in named.items()
+        name: Statement(accepted(each), digits, unicode_macro, only.get(name), costs) for name, each in named.items()
     }
+    if costs and not any(each.has_costs for each in statements.values()):
+        raise InputError(NO_COSTS.format(option("costs")))
 
     lines = [
         "% Claims of exact-solvency certificates that the checker accepted. Ends are rounded outward.",
         r"% \input this file in the preamble. The table needs \usepackage{booktabs}.",
         rf"\providecommand{{{unicode_macro}}}{UNICODE}",
     ]
-    lines += [f"% {json.dumps(note)}" for note in (sheet.notes if sheet else ())]
+    lines += [f"% {json.dumps(note)}" for note in (sheet.notes + printed.notes if sheet and printed else ())]
     for name, certificate in named.items():
         lines += ["", f"% The certificate {json.dumps(stem(name))}"]
         lines += [f"% Note, not checked: {json.dumps(note[:2000])}" for note in certificate.notes]
         lines += _macros(macros[name], statements[name], accepted(certificate))
-    table = sheet_table(sheet, digits, unicode_macro) if sheet else _table(statements, unicode_macro)
+    table = sheet_table(printed, digits, unicode_macro) if printed else _table(statements, unicode_macro)
     whole = [
         rf"\begin{{tabular}}{{{table.columns}}}",
         *table.top(),

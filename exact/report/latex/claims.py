@@ -6,10 +6,13 @@ from typing import NamedTuple, TypeVar, assert_never
 
 from gmpy2 import mpq
 
+from proofs_check.playing import LISTED
+
 from ...certificate import Accepted
 from ...certificate.claims import BOUNDS, BoundsTable, Decided, Enclosed, Enclosures, GameRow, GameTable, MeanTable
+from ...errors import Drawn
 from ...games.surds import Surd, spelled
-from ...kinds import NAMED
+from ...kinds import NAMED, is_return
 from .text import SHORT, ends, exactly, text
 
 T = TypeVar("T")
@@ -44,10 +47,13 @@ class Statement:
     """What a certificate proves: its `sentence`, its `rows`, and the `terms` of its model and question.
 
     The terms are those of Interest, DebtInterest, Floor and Horizon that it has, for mathematical mode. Of a claim
-    about all states, `only` picks one number.
+    about all states, `only` picks one number. With `costs` it says minus each return, if it `has_costs`.
     """
 
-    def __init__(self, read: Accepted, digits: int | None, unicode_macro: str, only: Enclosed | None = None) -> None:
+    def __init__(
+        self, read: Accepted, digits: int | None, unicode_macro: str, only: Enclosed | None = None, costs: bool = False
+    ) -> None:
+        self._costs, self.has_costs = costs, False
         self._read, self._digits, self._unicode, self._only = read, digits, unicode_macro, only
         self._fixed = read.policy_hash is not None
         self._mark = r"^{\pi}" * self._fixed
@@ -57,6 +63,12 @@ class Statement:
         self.rate, setting = self._setting()  # The first is what a table says about the interest.
         clauses = list(self._clauses())
         self.sentence = f"{setting}, " + ";\n".join(words for words, _ in clauses) + "."
+        if read.start:
+            drawn = [
+                f"{self._name(state)} with ${exactly(chance)}$" for state, chance in list(read.start.items())[:LISTED]
+            ]
+            more = f", and {len(read.start) - LISTED} more states" * (len(read.start) > LISTED)
+            self.sentence += f"\nThe start is drawn with no step of interest: {', '.join(drawn)}{more}."
         if read.is_of_solvency:
             self.sentence += f"\nSolvent means that wealth {self._solvent()}."
         self.rows = [self._number(None, only)[1]] if only else [row for _, rows in clauses for row in rows]
@@ -69,7 +81,7 @@ class Statement:
         rho, debt = self.terms.get("Interest"), self.terms.get("DebtInterest")
         on_debt = f" (${debt}$ on debt)" if debt else ""
         setting = rf"With interest factor $\rho = {rho}$" if rho else "With an interest factor for each outcome"
-        policy = r" and under the given policy $\pi$" * self._fixed
+        policy = rf" and under the given {self._read.sort} $\pi$" * self._fixed
         return (f"${rho}$" if rho else "by outcome") + on_debt, setting + on_debt + policy
 
     def _solvent(self) -> str:
@@ -109,7 +121,10 @@ class Statement:
             yield state if re.fullmatch(r"[A-Za-z0-9_.+-]{1,60}", state) else f"({position})", state, row
 
     def _name(self, name: str) -> str:
-        return text(name, self._unicode)
+        return r"\textit{random}" if isinstance(name, Drawn) else text(name, self._unicode)
+
+    def _place(self, state: str) -> str:
+        return "the random start" if self._read.start else f"state {self._name(state)}"
 
     def _row(self, key: str | None, quantity: str, lower: mpq, upper: mpq) -> Row:
         exact = exactly(lower) if lower == upper and len(exactly(lower)) <= SHORT else None
@@ -119,11 +134,14 @@ class Statement:
         """The kind's `Words`, filled in. A formula keeps all that its number depends on, as a table shows no more."""
         stopping, name, first = self._read.stopping, self._name(claim.state), claim.discount_first
         terms = ", ".join(rf"\mathrm{{{term}}}\ {{{exactly(number)}}}" for term, number in stopping.terms.items())
-        horizon, row = stopping.horizon, self._row(key, "", claim.lower, claim.upper)
+        self.has_costs |= (is_cost := self._costs and is_return(NAMED[claim.kind]))
+        ends = (-claim.upper, -claim.lower) if is_cost else (claim.lower, claim.upper)
+        horizon, row = stopping.horizon, self._row(key, "", *ends)
         steps = r"i \geq 0" if horizon is None else rf"0 \leq i < {horizon}"
         total = rf"\textstyle\sum_{{{steps}}} r_i/\rho^{{{'i+1' if first else 'i'}}}"
         parts = {
             "state": name,
+            "place": self._place(claim.state),
             "level": "" if claim.level is None else exactly(claim.level),
             # Under a policy nothing is best, and a symbol is marked instead.
             "mark": self._mark,
@@ -133,7 +151,7 @@ class Statement:
             "terms": terms and rf" \mid {terms}",
             # For one about a return: that as a formula and in words, and its horizon and convention in both ways.
             "sum": total,
-            "return": f"the return ${total}$ from state {name}",
+            "return": f"the return ${total}$ from {self._place(claim.state)}",
             "index": "" if horizon is None else f"_{{{horizon}}}",
             "steps": "" if horizon is None else f" over {horizon} steps",
             "scale": r"/\rho" * first,
@@ -144,7 +162,7 @@ class Statement:
             "upper": row.upper,
         }
         words = NAMED[claim.kind].words
-        return words.clause % parts, row._replace(quantity=words.formula % parts)
+        return "minus " * is_cost + words.clause % parts, row._replace(quantity="-" * is_cost + words.formula % parts)
 
     def _slack(self, claim: Enclosed) -> str:
         """What is attained is the exact upper end, so here it is rounded down."""
@@ -160,7 +178,7 @@ class Statement:
             verdict = "the probability of solvency is " + ("$1$" if claim.answer else "less than $1$")
         else:
             verdict = f"{'some' if claim.answer else 'no'} strategy stays solvent with probability $1$"
-        return f"{verdict} from state {name} with wealth ${exactly(claim.wealth)}$", [row]
+        return f"{verdict} from {self._place(claim.state)} with wealth ${exactly(claim.wealth)}$", [row]
 
     def _game(self, key: str, state: str, given: GameRow, beta: mpq | None) -> Clause:
         name, (a, b) = self._name(state), given.value

@@ -5,6 +5,7 @@ by itself has its cells broken into lines.
 """
 
 import math
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from ...errors import InputError
@@ -22,19 +23,23 @@ _BROKEN = {"l": r"\raggedright", "r": r"\raggedleft", "c": r"\centering"}
 
 
 class Table(NamedTuple):
-    """`columns` has l, r or c for each. The first `leads` say what a row is about. `foot` may be empty."""
+    """`columns` has l, r or c for each. The first `leads` say what a row is about. `foot` has the lines below.
+
+    A column in `joined` stays on a page with the one before it, if it can.
+    """
 
     columns: str
     head: list[str]
     rows: list[list[str]]
     leads: int
-    foot: str = ""
+    foot: Sequence[str] = ()
+    joined: Collection[int] = ()
 
     def top(self) -> list[str]:
         return [r"\toprule", _line(self.head), r"\midrule"]
 
     def body(self) -> list[str]:
-        foot = [_line([rf"\multicolumn{{{len(self.head)}}}{{l}}{{{self.foot}}}"])] if self.foot else []
+        foot = [_line([rf"\multicolumn{{{len(self.head)}}}{{l}}{{{each}}}"]) for each in self.foot]
         return [*map(_line, self.rows), *foot]
 
 
@@ -54,12 +59,13 @@ def on_pages(table: Table) -> tuple[bool, list[str]]:
     widths += [min(width, room) for width in answers]
     blocks: list[list[int]] = [[]]
     for k in range(table.leads, len(widths)):
-        if blocks[-1] and sum(widths[j] for j in blocks[-1]) + widths[k] > room:
+        wanted = widths[k] + (widths[k + 1] if k + 1 in table.joined else 0)
+        if blocks[-1] and sum(widths[j] for j in blocks[-1]) + wanted > room:
             blocks.append([])
         blocks[-1].append(k)
     broken = {k: width - PADDING for k, width in enumerate(widths) if width < natural[k]}
     lines = [line for block in blocks for line in _longtable(table, block, broken)]
-    return is_sideways, [r"\small", *lines, *([rf"\noindent{{{table.foot}}}"] if table.foot else [])]
+    return is_sideways, [r"\small", *lines, *(rf"\noindent{{{each}}}\par" for each in table.foot)]
 
 
 def _squeezed(widths: list[float], room: float) -> list[float]:

@@ -10,11 +10,13 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from gmpy2 import mpq
 
+from ...certificate import Accepted, accepted
+from ...certificate.claims import BoundsRow
 from ...certificate.curves import Point
 from ...fixed_points.bounds import Vectors
-from ...fixed_points.certified import proved_bounds
+from ...fixed_points.certified import proved_bounds, proved_row
 from ...fixed_points.ties import Ties
-from ...model import arena_of
+from ...model import arena_of, under_policy
 from ...results.value_curve import ValueCurve
 from . import canvas, window
 from .canvas import BLUE, PALE
@@ -59,13 +61,12 @@ class View(NamedTuple):
 def draw_band(curve: ValueCurve, ax: Axes | None, view: View, marks: bool, color: str | None) -> Axes:
     ax = canvas.axes(ax)
     is_shared = ax.has_data()
-    part = curve.strategy.model.reachable_from(curve.state)
-    known = proved_bounds(part, curve.strategy.horizon)
-    own = known.row(curve.state, 0)
+    read = accepted(curve.certificate)
+    own, may_jump = _bounds(read, read.sole().state)
     named = {"L": own.L, "W1": own.W1}
     whole = min(curve.upper[0][0], named["L"]), max(curve.lower[-1][0], named["W1"])
     named |= {"U": own.U} if view.wealth_across else {}
-    named |= {"floor": part.floor} if part.floor is not None else {}
+    named |= {} if read.stopping.floor is None else {"floor": read.stopping.floor}
     wealths, risks = _ranges(curve, view, whole, named.get("U") if marks else None)
     _frame(ax, view, wealths, risks, widen=is_shared and not (view.wealths or view.risks))
 
@@ -75,10 +76,6 @@ def draw_band(curve: ValueCurve, ax: Axes | None, view: View, marks: bool, color
     lower, upper = (
         [(first, mpq(0)), *_edge(corners, side, wealths, risks, view.log_tail), (last, mpq(1))]
         for corners, side in ((curve.lower, -1), (curve.upper, 1))
-    )
-    # With no jump at the floor or at any state's W1, Val has none at all, however steep it is.
-    may_jump = (
-        curve.strategy.horizon or Ties(arena_of(part), Vectors.of({s: known.row(s, 0) for s in part.states})).roots
     )
     gaps = _gaps(lower, upper, view, wealths, risks) if may_jump or not view.wealth_across else []
     entries = _paint(ax, view, lower, upper, gaps, color)
@@ -92,6 +89,19 @@ def draw_band(curve: ValueCurve, ax: Axes | None, view: View, marks: bool, color
     if color is None:
         canvas.legend(ax, entries, loc="best")
     return ax
+
+
+def _bounds(read: Accepted, state: str) -> tuple[BoundsRow, bool]:
+    """Those of the curve's state, and whether Val may jump."""
+    if read.is_derived:
+        return proved_row(read, state), True
+    part = under_policy(read.model, read.policy).model.reachable_from(state)
+    known = proved_bounds(part, read.stopping.horizon)
+    if read.stopping.horizon:
+        return known.row(state, 0), True
+    # With no jump at the floor or at any state's W1, Val has none at all, however steep it is.
+    rows = {each: known.row(each, 0) for each in part.states}
+    return rows[state], bool(Ties(arena_of(part), Vectors.of(rows)).roots)
 
 
 def _ranges(curve: ValueCurve, view: View, whole: Range, U: mpq | None) -> tuple[Range, Range]:

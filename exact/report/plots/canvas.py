@@ -15,7 +15,7 @@ from gmpy2 import mpq
 from proofs_check.errors import is_visible
 
 from ...certificate import Certificate, accepted
-from ...errors import InputError, missing_extra, show
+from ...errors import Drawn, InputError, missing_extra, show
 from ...files import PathLike, write_file
 from ...numbers import to_float
 
@@ -89,6 +89,7 @@ def save(ax: Axes, path: PathLike) -> None:
 
 def label(name: str, most: int = 24) -> str:
     """A name on one line, cut to a length that leaves room for the picture."""
+    name = show(name) if isinstance(name, Drawn) else name
     text = "".join(c if is_visible(c) else ascii(c)[1:-1] for c in name)
     return text if len(text) <= most else f"{text[: most // 2]}…{text[len(text) - (most - 1) // 2 :]}"
 
@@ -100,7 +101,7 @@ def name_height(ax: Axes, words: str, symbol: str) -> None:
 
 def best(certificate: Certificate, word: str = "best") -> str:
     """The word with which a label begins, unless a policy leaves nothing to choose."""
-    return f"{word} " if accepted(certificate).policy is None else ""
+    return f"{word} " if accepted(certificate).sort is None else ""
 
 
 def setting(ax: Axes, certificate: Certificate, of_returns: bool) -> None:

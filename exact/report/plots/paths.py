@@ -40,8 +40,8 @@ def paths(simulation: Simulation, ax: Axes | None = None, *, runs: int = 30) -> 
     expect(simulation, Simulation, "exact.simulate")
     shown = simulation.paths[: whole(runs, "The number of runs", least=1)]
     ax, amounts, horizon = canvas.axes(ax), Amounts.of(simulation.strategy), simulation.strategy.horizon
-    model = simulation.strategy.model
-    posts = {} if horizon else _posts(model.reachable_from(simulation.state), amounts)
+    model, start = simulation.strategy.model, simulation.state
+    posts = {} if horizon else _posts(model.reachable_from(*([start] if isinstance(start, str) else start)), amounts)
     entries: list[tuple[Any, str]] = []
     seen = [simulation.wealth]
     for end, color, style, marker in (("won", BLUE, "-", "^"), ("lost", RED, "--", "x"), ("open", DARK, ":", "o")):
@@ -65,7 +65,8 @@ def paths(simulation: Simulation, ax: Axes | None = None, *, runs: int = 30) -> 
         window.mark(ax, {name: amounts.scale * post for name, post in posts.items()}, across=False)
     ax.locator_params(axis="x", integer=True)
     ax.set(xlabel="step", ylabel=amounts.name)
-    ax.set_title(f"{len(shown)} simulated runs from state {label(simulation.state)}", fontsize="medium", **LITERAL)
+    where = f"state {label(start)}" if isinstance(start, str) else "a random start"
+    ax.set_title(f"{len(shown)} simulated runs from {where}", fontsize="medium", **LITERAL)
     canvas.legend(ax, entries, loc="best")
     return ax
 

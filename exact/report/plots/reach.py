@@ -40,13 +40,12 @@ def reached(strategy: Strategy, step: int) -> Often | None:
 
     It is an estimate, from a fixed seed. Under a horizon only that step counts. None if runs last too long to tell.
     """
-    state, wealth = strategy.start
-    player = Player(strategy, state, random.Random(0), Budget())
+    player = Player(strategy, *strategy.start, random.Random(0), Budget())
     most = step if strategy.horizon else min(MOST_STEPS, ceil(TAIL_HORIZONS * arena_of(strategy.model).patience))
     extremes: dict[str, list[tuple[float, float]]] = {}
     runs = steps = unfinished = 0
     while runs < LEAST_RUNS or (runs < MOST_RUNS and steps < ENOUGH_STEPS):
-        if (path := player.play(state, wealth, most, record=True)) is None:
+        if (path := player.play(most, record=True)) is None:
             return None
         runs, steps = runs + 1, steps + len(path.actions)
         unfinished += path.end == "open" and most == MOST_STEPS

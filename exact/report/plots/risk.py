@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING
 
 from gmpy2 import mpq
 
+from ...certificate import accepted
+from ...certificate.proofs import CurveProof
 from ...errors import expect
 from ...numbers import Number
 from ...results.risk_curve import RiskCurve
-from ...results.strategy import proof_of
 from . import canvas, window
 from .canvas import BLUE, PALE, label
 
@@ -58,7 +59,7 @@ def cvar(
     ax = canvas.axes(ax)
     if log_tail:
         window.logarithmic(ax, True, (first, last))
-    ratio, pieces = float(last / first), proof_of(curve.strategy).lower(curve.state).size
+    ratio, pieces = float(last / first), accepted(curve.certificate).proof_as(CurveProof).lower(curve.state).size
     stairs = max(LEAST_STAIRS, min(MOST_STAIRS, READS // pieces))
     risks = [*(min(last, first * mpq(ratio ** (k / stairs))) for k in range(stairs)), last]
     lows, highs = zip(*map(curve.cvar, risks), strict=True)

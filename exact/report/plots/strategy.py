@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 from gmpy2 import mpq
 
+from ...certificate import accepted
 from ...errors import InputError, in_python
 from ...fixed_points.certified import proved_bounds
 from ...model import Name, as_name
@@ -75,7 +76,8 @@ def strategy(
     ax = canvas.axes(ax, height=1.7 + max(0.6, len(bars) * (0.4 if len(bars) < 8 else 0.2)))
     start, proof = start_of(strategy), proof_of(strategy)
     is_first = not (strategy.horizon and step)
-    star = start if start and is_first and start[0] in bars else None
+    firsts = accepted(strategy.certificate).start or [start[0]] if start else []
+    stars = {state: start[1] for state in firsts if start and is_first and state in bars}
     # With a horizon, W1 of the endless game says nothing.
     known = None if strategy.horizon else proved_bounds(strategy.model.reachable_from(*bars))
     sure = {state: known.row(state, 0).W1 for state in bars} if known else {}
@@ -84,7 +86,7 @@ def strategy(
     if asked:
         left, right = sorted(end / amounts.scale for end in asked)
     else:
-        left, right = _range(strategy, list(bars), step, list(sure.values()), [star[1]] if star else [], often)
+        left, right = _range(strategy, list(bars), step, list(sure.values()), list(stars.values()), often)
 
     areas: list[Area] = []
     hopes = [left if proof.of_shortfall else min(max(proof.span(s, step)[0], left), right) for s in bars]
@@ -99,7 +101,7 @@ def strategy(
         widths = [amounts.at(hope - left) for hope in hopes]
         thickness = BAR * (1 if often is None else THIN)
         entries.append((ax.barh(rows, widths, thickness, amounts.at(left), color=GREY)[0], "no chance proved"))
-    entries += _marks(ax, list(bars), sure, star, (left, right), amounts)
+    entries += _marks(ax, list(bars), sure, stars, (left, right), amounts)
     if (floor := strategy.model.floor) is not None and left <= floor <= right:
         entries.append((ax.axvline(amounts.at(floor), color=RED, linewidth=1.2), "floor"))
 
@@ -207,7 +209,7 @@ def _paint(ax: Axes, areas: list[Area], actions: list[str]) -> list[tuple[Any, s
 
 
 def _marks(
-    ax: Axes, states: list[str], sure: dict[str, mpq], start: tuple[str, mpq] | None, shown: Range, amounts: Amounts
+    ax: Axes, states: list[str], sure: dict[str, mpq], starts: dict[str, mpq], shown: Range, amounts: Amounts
 ) -> list[tuple[Any, str]]:
     """W1 and the start, where they are in view. Returns the legend's entries."""
     entries: list[tuple[Any, str]] = []
@@ -215,7 +217,7 @@ def _marks(
     look: dict[str, Any] = {"color": "black", "markerfacecolor": "white", "zorder": 3}
     for name, wealths, marker, width in (
         (amounts.W1 + " return" * amounts.are_returns, sure, "D", size),
-        ("start", dict([start] if start else []), "*", 3 * size),
+        ("start", starts, "*", 3 * size),
     ):
         if points := [(amounts.at(x), states.index(s)) for s, x in wealths.items() if shown[0] <= x <= shown[1]]:
             entries.append((ax.plot(*zip(*points, strict=True), marker, markersize=width, **look)[0], name))

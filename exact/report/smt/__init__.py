@@ -10,6 +10,7 @@ import os
 
 from proofs_check.reading import read
 
+from ...errors import InputError
 from .claims import KINDS, state_enclosures
 from .equations import state_bounds, state_mean_ends, state_means, state_programs, state_sure
 from .games import state_game, state_game_of_model
@@ -19,6 +20,7 @@ from .shapes import Json, entries, fields, flag, name, number, table
 
 __all__ = ["to_smt2"]
 
+UNSTATED = {"schedule": "a schedule", "controller": "a controller", "start": "a random start"}
 GAMES = ("game", "mean_payoff")
 MEANS = {"mean": state_means, "mean_enclosure": state_mean_ends}
 HEADER = """\
@@ -54,6 +56,9 @@ def to_smt2(certificate: str | os.PathLike[str] | Json) -> str:
     '(check-sat)'
     """
     raw = read(certificate) if isinstance(certificate, str | os.PathLike) else certificate
+    if isinstance(asked := table(raw, "the certificate").get("claim"), dict):
+        for field in (each for each in UNSTATED if each in asked):
+            raise InputError(f"The SMT-LIB export does not state a claim with {UNSTATED[field]}. Use proofs-check.")
     version = name(table(raw, "the certificate").get("format"), "the format", ["exact-solvency/1", "exact-solvency/2"])
     fields(raw, "the certificate", ["format", "model", "claim", "proof"], ["notes"])
     for note in entries(raw.get("notes", []), "the notes"):

@@ -5,15 +5,11 @@ If the multiples are few, one backward pass over the layers in floats gives step
 
 from functools import cache
 
-from gmpy2 import gcd, lcm, mpq
-
-from proofs_check.model import END
-
-from ...fixed_points.bounds import Vectors
-from ...model import Arena, Outcome
+from ...model import Outcome
 from ..drafts.band import Band
 from ..drafts.lattice import LatticeCurve
 from ..engine import OF_VAL, Engine, Offers, Search
+from ..problem import Problem
 from ..work import FIRST_EFFORT
 
 MOST_POINTS, MOST_READS = 10**7, 10**9  # More would take a gigabyte, or many seconds.
@@ -29,7 +25,7 @@ def step_through_multiples(search: Search) -> Offers:
     """
     problem = search.problem
     for bits in HEIGHT_BITS:
-        if not search.ledger.has_time or (band := _on_multiples(problem.arena, problem.vectors, bits)) is None:
+        if not search.ledger.has_time or (band := _on_multiples(problem, bits)) is None:
             return
         work = search.start_on(band)
         work.settle(FIRST_EFFORT)
@@ -46,13 +42,11 @@ def _accepts(search: Search) -> bool:
 MULTIPLES = Engine("multiples", OF_VAL, _accepts, step_through_multiples)
 
 
-def _on_multiples(arena: Arena, vectors: Vectors, bits: int) -> Band | None:
+def _on_multiples(problem: Problem, bits: int) -> Band | None:
     """Heights are multiples of 2**-bits. Each layer moves them one unit outward."""
     import numpy as np
 
-    gains, (L, W1, _, sure) = {o.gain for state, _, o in arena.outcomes() if state != END}, vectors
-    step = mpq(gcd(*(gain.numerator for gain in gains)) or 1, lcm(*(gain.denominator for gain in gains)))
-    counts = {state: int((W1[state] - L[state]) / step) for state in arena.states}
+    arena, (L, _, _, sure), step, counts = problem.arena, problem.vectors, problem.divisor, problem.multiples
     if (
         sum(counts.values()) > MOST_POINTS
         or sum(counts[state] for state, *_ in arena.outcomes()) > MOST_READS

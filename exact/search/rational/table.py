@@ -94,13 +94,13 @@ def _solve_table(
                     onward[j] = onward.get(j, 0) + p
             options[-1].append(Option(won, onward))
             reads -= len(outcomes)
-    if not _affordable(options):
+    if not is_affordable(options):
         return None
     values, chosen = maximise(options, budget)
     return {place: (v, list(arena.actions[place[0]])[k]) for place, v, k in zip(places, values, chosen, strict=True)}
 
 
-def _affordable(options: list[list[Option]]) -> bool:
+def is_affordable(options: list[list[Option]]) -> bool:
     """Whether the components are small, and the probabilities' denominators along any chain of them short."""
     digits: dict[int, float] = {}
     for members in components(unknowns_of(options)):

@@ -88,6 +88,11 @@ Definition refuse_uncovered (outer : object) (members : list object) (proof : ob
        then Fail (Uncovered "a proof with lp or game")
   else Ok tt.
 
+Definition refuse_derived (outer : object) : result unit :=
+  if has outer "schedule" || has outer "controller" then Fail (Uncovered "a policy with memory")
+  else if has outer "start" then Fail (Uncovered "a random start")
+  else Ok tt.
+
 (** A few digits of horizon could otherwise ask for more layers, or a longer discount, than memory holds. *)
 Definition limit_horizon m (states : list string) (by_layers : bool) (horizon : option Z) : result (option nat) :=
   match horizon with
@@ -119,6 +124,7 @@ Definition check (file : json) : result verdict :=
   do notes <- defaulted as_array [] top "notes"; do _ <- collect (as_name "notes") notes;
   do claim <- as_object "claim" (value_of top "claim"); do proof <- as_object "proof" (value_of top "proof");
   let outer := without "policy" claim in
+  do _ <- refuse_derived outer;
   do members <- read_members outer;
   do _ <- refuse_uncovered outer members proof;
   do m <- read_model (value_of top "model");
