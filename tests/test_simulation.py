@@ -1,3 +1,6 @@
+import json
+from fractions import Fraction
+
 import pytest
 from gmpy2 import mpq
 from scipy.stats import binomtest
@@ -124,3 +127,14 @@ def test_a_stop_keeps_the_finished_runs():
 def test_bad_settings_are_refused(settings, message):
     with pytest.raises(exact.InputError, match=message):
         exact.simulate(exact.value(running(), "s0", -10).strategy, **settings)
+
+
+@pytest.mark.parametrize("stake", [10**400, Fraction(1, 10**400)])
+def test_gains_beyond_the_range_of_floats(stake):
+    """One toss, and then nothing. The worse half of the runs loses the stake."""
+    tosses = [("s", "toss", "z", "1/2", gain) for gain in (stake, -stake)]
+    model = exact.Model([*tosses, ("z", "stay", "z", 1, 0)], 2)
+    low, high = exact.simulate(exact.var(model, "s", "3/4").strategy, 500).interval
+    assert low < 0.5 < high
+    found = exact.simulate(exact.cvar(model, "s", "3/4").strategy, 500)
+    assert "inf" not in str(found) and "nan" not in str(found) and json.dumps(found.to_json(), allow_nan=False)

@@ -69,9 +69,10 @@ def bounds_table(read: Accepted, most: int | None = None) -> tuple[list[list[str
         for state, row in islice(read.claim_as(BoundsTable, "bounds").rows.items(), most)
     ]
     wins = "the action" if read.stopping.horizon is None else "a strategy that starts with the action"
-    if read.is_derived:  # The action is the draw, or the first of the policy's own.
-        wins = f"the {read.sort}" if read.sort else "a strategy"
+    wins = "a strategy" if read.start else wins  # Its action is the draw.
     legend = [f"Below L every strategy loses. From W1 on {wins} surely wins. From U on every strategy wins."]
+    if read.sort:
+        legend = [f"Below L the {read.sort} surely loses. From W1 on it surely wins. With no choice left, U is W1."]
     if any("~" in cell for row in rows for cell in row[1:-1]):
         legend.append("Decimals after ~ are rounded outward: L down, W1 and U up.")
     return rows, legend

@@ -99,7 +99,7 @@ def _schedule(table: Table, model: Model, strict: bool) -> Remembering:
         cause = f"the first step is {min(steps)}, but a schedule counts from 0." if steps else "the table has no rows."
         raise table.source.error(None, cause)
     weights = {step: weights_of(model, _choices(rows), table.source.name, strict) for step, rows in steps.items()}
-    return schedule_of(weights, table.notes)
+    return schedule_of(weights, table.notes)._replace(file=table.source.name)
 
 
 def _controller(table: Table, model: Model, strict: bool) -> Remembering:
@@ -110,18 +110,21 @@ def _controller(table: Table, model: Model, strict: bool) -> Remembering:
         memories.setdefault(record["memory"], []).append(record)
     if not memories:
         raise table.source.error(None, "the table has no rows.")
-    arena, rules, notes = arena_of(model), dict[Pair, Rule](), list(table.notes)
+    arena, rules, notes, lines = arena_of(model), dict[Pair, Rule](), list(table.notes), dict[Pair, int]()
     for memory, records in memories.items():
         moves = _by_action(records, arena)
         weights = weights_of(model, _choices(rows[0] for rows in moves.values()), table.source.name, strict)
         weights, repairs = rescaled(weights, f" with memory {show(memory)}")
         notes += repairs
         for state, mix in weights.items():
-            rules[state, memory] = {
-                action: (weight, _nexts(moves[state, action], arena, arena.actions[state][action]))
-                for action, weight in mix.items()
-            }
-    return controller_of(arena, next(iter(memories)), rules, notes)
+            rules[state, memory] = {}
+            for action, weight in mix.items():
+                outcomes = arena.actions[state][action]
+                nexts = _nexts(moves[state, action], arena, outcomes)
+                rules[state, memory][action] = weight, [following for following, _ in nexts]
+                for outcome, (following, line) in zip(outcomes, nexts, strict=True):
+                    lines.setdefault((outcome.target, following), line)
+    return controller_of(arena, next(iter(memories)), rules, notes)._replace(file=table.source.name, lines=lines)
 
 
 def _by_action(records: list[Record], arena: Arena) -> dict[tuple[str, str], list[Record]]:
@@ -136,8 +139,8 @@ def _by_action(records: list[Record], arena: Arena) -> dict[tuple[str, str], lis
     return moves
 
 
-def _nexts(records: list[Record], arena: Arena, outcomes: Outcomes) -> list[str]:
-    """The next memory after each outcome, from the most specific row that is for it. With none it stays as it is."""
+def _nexts(records: list[Record], arena: Arena, outcomes: Outcomes) -> list[tuple[str, int]]:
+    """Each outcome's next memory and line, from the most specific row for it. With none the memory stays."""
     cases: dict[Case, Record] = {}
     for record in records:
         target = find_name(record["next_state"], arena.actions) or None
@@ -148,7 +151,7 @@ def _nexts(records: list[Record], arena: Arena, outcomes: Outcomes) -> list[str]
         if (other := cases.setdefault(case, record))["next_memory"] != record["next_memory"]:
             raise record.error(f"these outcomes already have another next memory, on line {other.line}.")
     rows = (next((cases[case] for case in _cases(outcome) if case in cases), None) for outcome in outcomes)
-    return [(row and row["next_memory"]) or records[0]["memory"] for row in rows]
+    return [((row and row["next_memory"]) or records[0]["memory"], (row or records[0]).line) for row in rows]
 
 
 def _cases(outcome: Outcome) -> list[Case]:

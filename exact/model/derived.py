@@ -14,13 +14,28 @@ from typing import Any
 from gmpy2 import mpq
 
 from proofs_check import Rejected, Unreadable
-from proofs_check.playing import START, derived, pair_name
+from proofs_check.playing import START, Control, derived, pair_name
 
-from ..errors import InputError, in_python
+from ..errors import InputError, in_python, placed
 from .arena import Arena, Outcome
 from .chain import Chain
+from .memory import Remembering
 
 Json = dict[str, Any]
+
+
+class _Watched(Control):
+    """A control that notes the `last` pair that it was asked about."""
+
+    def __init__(self, control: Control) -> None:
+        self.control, self.first, self.words, self.last = control, control.first, control.words, ("", "")
+
+    def weights(self, state: str, memory: str) -> Any:
+        self.last = state, memory
+        return self.control.weights(state, memory)
+
+    def following(self, state: str, memory: str, action: str, outcome: Any) -> str:
+        return self.control.following(state, memory, action, outcome)
 
 
 class Derivation:
@@ -48,13 +63,18 @@ class Derivation:
 
     def arena(self, states: Iterable[str]) -> Arena:
         """What runs from these states of the claim reach."""
-        whole = self.chain.arena
+        whole, control = self.chain.arena, _Watched(self.chain.control)
         try:
-            found = derived(whole.as_checked(), self.chain.control, states, self.start, self.horizon)
+            found = derived(whole.as_checked(), control, states, self.start, self.horizon)
         except Unreadable as error:
             raise InputError(f"{str(error).capitalize()}{in_python('exact.limits(...)')}") from None
         except Rejected as error:
-            raise InputError(f"A run gets further than the policy goes: {error}.") from None
+            cause, memory = f"A run gets further than the policy goes: {error}.", self.chain.memory
+            if not (isinstance(memory, Remembering) and memory.file):
+                raise InputError(cause) from None
+            line = (memory.lines or {}).get(control.last)
+            with placed(memory.file, line):
+                raise InputError(cause + " This row leads there." * bool(line)) from None
         actions = {state: {a: tuple(each) for a, each in table.items()} for state, table in found.actions.items()}
         if lift := self.lift:
             actions[START] = {"draw": tuple(Outcome(*o[:2], *lift[2:]) for o in actions[START]["draw"])}

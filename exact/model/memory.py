@@ -26,13 +26,16 @@ Rule = dict[str, tuple[mpq, list[str]]]  # For each action its weight, and the n
 class Remembering(NamedTuple):
     """A valid policy with memory, as the claim's `field` of that name holds it. `notes` lists its repairs.
 
-    It is made for runs from its `starts`, or from any state if that is None.
+    It is made for runs from its `starts`, or from any state if that is None. If it was read from a `file`, `lines` has
+    the row that first leads to each pair of state and memory.
     """
 
     field: Literal["schedule", "controller"]
     content: Any
     notes: tuple[str, ...] = ()
     starts: tuple[str, ...] | None = None
+    file: str = ""
+    lines: Mapping[tuple[str, str], int] | None = None
 
     def __repr__(self) -> str:
         return f"<A {self.field}>"

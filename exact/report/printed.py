@@ -66,7 +66,7 @@ class Printed:
             f"{wide}Wider than asked.": any(cell.is_wide for cell in cells),
             "Returns are shown as costs: minus the return.": bool(self._negated),
             "A gap is how much worse the policy is than the best strategy.": self.has_gaps,
-            "In brackets is what the method claimed, which is not certified.": any(cell.claimed for cell in cells),
+            "In parentheses is what the method claimed, which is not certified.": any(cell.claimed for cell in cells),
             f"{refuted}Refuted: no number that rounds to it is the true value.": any(cell.is_refuted for cell in cells),
         }
         return [remark for remark, applies in said.items() if applies]

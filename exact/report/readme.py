@@ -13,7 +13,7 @@ from ..display import text_table, unchecked
 from ..numbers import as_decimals
 from .labels import Named
 from .printed import Cell, Printed
-from .sheet import NAMES, SEVERAL
+from .sheet import is_users_text
 
 PROJECT = "exact-solvency"
 NAMED_UP_TO = 20  # With more certificates the command names them by a pattern.
@@ -98,7 +98,7 @@ def _block(lines: list[str]) -> str:
 
 def _table(printed: Printed) -> str:
     def lead(title: str, cell: str) -> str:
-        return show(cell) if title in NAMES and cell and cell is not SEVERAL else cell or "-"
+        return show(cell) if cell and is_users_text(title, cell) else cell or "-"
 
     sheet = printed.sheet
     lines = zip(sheet.lines, printed.rows, strict=True)

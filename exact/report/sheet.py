@@ -23,16 +23,15 @@ from ..numbers import plain
 from .labels import numbered, short_names
 
 SETTINGS = "Debt factor", *map(str.capitalize, Stopping._fields), "Method", "Policy", "First reward"
-SEVERAL = "by cell"  # The policy of a method that has more than one.
-NAMES = (
-    "Model",
-    "State",
-    "Method",
-    "Policy",
-)  # These columns hold a user's text. The others hold numbers or our own words.
+ONE, SEVERAL = "one", "by cell"  # A method's name stands for its files, so its line says only how many policies it has.
+NAMES = "Model", "State", "Method", "Policy"  # These columns hold a user's text, and the others numbers or our words.
 
 Heading = tuple[str, "mpq | None"]  # A query and its level.
 Cells = dict[Heading, Finding]
+
+
+def is_users_text(title: str, cell: str) -> bool:
+    return title in NAMES and cell is not ONE and cell is not SEVERAL
 
 
 class Line(NamedTuple):
@@ -82,7 +81,8 @@ class Sheet:
         firsts, rests = [], []
         for name, file, cells in zip(names, files, lines, strict=True):
             policy = _joined(self.policies[each.policy] for each in cells.values() if each.policy)
-            policy = SEVERAL if len({each.read.policy_hash for each in cells.values()}) > 1 else policy
+            if policy and any(each.method for each in cells.values()):
+                policy = SEVERAL if len({each.read.policy_hash for each in cells.values()}) > 1 else ONE
             start = _joined(self.starts[each.start] for each in cells.values() if each.start)
             firsts.append(name if meanings[name] == 1 or name == file else f"{name} ({file})")
             rests.append(_settings(next(iter(cells.values())), start, policy, by_discount))
@@ -122,7 +122,7 @@ def _lines(findings: list[Finding]) -> list[Cells]:
     """
     groups: defaultdict[Hashable, list[Cells]] = defaultdict(list)
     for each in findings:
-        group = groups[each.about, each.method, each.method or each.read.policy_hash]
+        group = groups[each.about, each.method, bool(each.read.sort) if each.method else each.read.policy_hash]
         if not (free := [cells for cells in group if _heading(each) not in cells]):
             group += (free := [{}])
         alike = (cells for cells in free if any(_source(other) == _source(each) for other in cells.values()))

@@ -50,7 +50,7 @@ ROUGH = curves(
         ("states", 3, STEPPED),
         ("pieces", 3, STEPPED),
         ("bytes", len("1:s@1" + "2:s@2" + "end"), STEPPED),
-        ("bytes", 2 * (3 + 26), means(CHOICE, [f"s {4 - 2**101}/{2**100} mixed"], schedule=RARELY)),
+        ("bytes", 2 * 3 + 12 + 25, means(CHOICE, [f"s {4 - 2**101}/{2**100} mixed"], schedule=RARELY)),
         ("bytes", 4, TRUE["two layers"][0]),
         ("bytes", 6 * 16, TRUE["var"][0]),
     ],

@@ -162,6 +162,6 @@ def _table(statements: Mapping[str, Statement], unicode_macro: str) -> Table:
 def _document(preamble: list[str], sentences: list[str], table: Table) -> list[str]:
     is_sideways, pages = on_pages(table)
     geometry = rf"\usepackage[a4paper,margin=2cm{',landscape' * is_sideways}]{{geometry}}"
-    top = [r"\documentclass{article}", geometry, r"\usepackage{array,booktabs,longtable}", *preamble, ""]
+    top = [r"\documentclass{article}", geometry, r"\usepackage{array,booktabs,graphicx,longtable}", *preamble, ""]
     said = [rf"\noindent{sentence}\par\medskip" for sentence in sentences]
     return [*top, r"\begin{document}", r"\raggedright", *said, *pages, r"\end{document}"]

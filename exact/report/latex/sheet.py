@@ -1,7 +1,7 @@
 """A batch's sheet as a booktabs table."""
 
 from ..printed import Cell, Printed
-from ..sheet import NAMES, SEVERAL
+from ..sheet import NAMES, is_users_text
 from .tables import Table
 from .text import SHORT, ends, exactly, text
 
@@ -10,7 +10,7 @@ _THIN, _DAGGER, _CROSS = r"\,", r"{}^\dagger", r"{}^\times"
 
 def sheet_table(printed: Printed, digits: int | None, unicode_macro: str) -> Table:
     def lead(title: str, cell: str) -> str:
-        if title in NAMES and cell is not SEVERAL:
+        if is_users_text(title, cell):
             return text(cell, unicode_macro) if cell else "--"
         return cell if cell[:1].isalpha() else f"${cell}$" if cell else "--"
 

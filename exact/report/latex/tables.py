@@ -1,7 +1,7 @@
 """A table as one tabular for a user's own paper, or laid out on A4 pages so that every cell is on one.
 
-On pages, columns that do not fit go on in a further table, which repeats the leading ones. A column that is too wide
-by itself has its cells broken into lines.
+A table of one page may be set smaller. Otherwise columns that do not fit go on in a further table, which repeats the
+leading ones. A column that is too wide by itself has its cells broken into lines.
 """
 
 import math
@@ -17,6 +17,7 @@ TOO_LONG = "A name or a number is too long for a page. Give the row a short name
 UPRIGHT, SIDEWAYS = 483, 731
 CHARACTER, PADDING = 4.8, 12
 MOST_LINES = 38  # Of a row and the head together. A row cannot go on over the page, and TeX would lose its end.
+SMALLEST = 2 / 3  # The scale down to which a table is shrunk, with half the padding, before it is split.
 LEAD = 62  # What a leading column keeps, however many there are: its longest word, with the padding.
 
 _BROKEN = {"l": r"\raggedright", "r": r"\raggedleft", "c": r"\centering"}
@@ -52,7 +53,10 @@ def on_pages(table: Table) -> tuple[bool, list[str]]:
     natural = [
         PADDING + CHARACTER * max(map(printed_length, each)) for each in zip(table.head, *table.rows, strict=True)
     ]
-    is_sideways = sum(natural) > UPRIGHT
+    is_sideways, foot = sum(natural) > UPRIGHT, [rf"\noindent{{{each}}}\par" for each in table.foot]
+    tight = sum(natural) - PADDING / 2 * len(natural)
+    if sum(natural) > SIDEWAYS >= SMALLEST * tight and len(table.rows) + len(foot) + 2 < MOST_LINES:
+        return True, [*_shrunk(table), *foot]
     page, answers = SIDEWAYS if is_sideways else UPRIGHT, natural[table.leads :]
     widths = _squeezed(natural[: table.leads], max(page - sum(answers), page / 2, LEAD * table.leads))
     room = page - sum(widths)
@@ -65,7 +69,19 @@ def on_pages(table: Table) -> tuple[bool, list[str]]:
         blocks[-1].append(k)
     broken = {k: width - PADDING for k, width in enumerate(widths) if width < natural[k]}
     lines = [line for block in blocks for line in _longtable(table, block, broken)]
-    return is_sideways, [r"\small", *lines, *(rf"\noindent{{{each}}}\par" for each in table.foot)]
+    return is_sideways, [r"\small", *lines, *foot]
+
+
+def _shrunk(table: Table) -> list[str]:
+    return [
+        r"\small\setlength{\tabcolsep}{3pt}\noindent",
+        r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
+        rf"\begin{{tabular}}{{{table.columns}}}",
+        *table.top(),
+        *map(_line, table.rows),
+        r"\bottomrule",
+        r"\end{tabular}}\par\medskip",
+    ]
 
 
 def _squeezed(widths: list[float], room: float) -> list[float]:

@@ -1,0 +1,16 @@
+"""A batch finds the sheets of a workbook as it finds files."""
+
+import pytest
+
+from exact.batch import run_batch
+
+
+def test_a_sheet_of_a_workbook_beside_the_table(tmp_path):
+    book = pytest.importorskip("openpyxl").Workbook()
+    for name, gain in ("Low", 1), ("High", 3):
+        sheet = book.create_sheet(name)
+        sheet.append(["state", "action", "next", "probability", "gain"])
+        sheet.append(["s", "stay", "s", 1, gain])
+    book.save(tmp_path / "book.xlsx")
+    (tmp_path / "q.csv").write_text("model,query,interest\nbook.xlsx#Low,mean,2\nbook.xlsx#High,mean,2\n")
+    assert [row.lower for row in run_batch(tmp_path / "q.csv", tmp_path / "out").rows] == [2, 6]
