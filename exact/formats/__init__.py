@@ -17,6 +17,7 @@ from ..model import Model
 from ..model.validation import no_collection
 from ..numbers import Number, sketch
 from ..rates import debt_factor, interest_factor, read_floor
+from .cassandra import read_cassandra
 from .drn import format_drn, read_drn
 from .json_model import format_json, read_json
 from .outcomes import format_csv, read_csv
@@ -47,6 +48,8 @@ FORMATS = {
         "the PRISM language", (".prism", ".nm", ".pm", ".sm", ".ma"), read_program, ("valuations", "const")
     ),
     "jani": Format("JANI", (".jani",), partial(read_program, jani=True), ("valuations", "const")),
+    # It has no extension of its own, since programs in the PRISM language are also named .mdp.
+    "cassandra": Format("Cassandra's format", (), read_cassandra),
 }
 WRITERS = {"csv": format_csv, "json": format_json, "drn": format_drn}
 
@@ -59,13 +62,14 @@ _SIGNS = {
     + _FIRST_LINE
     + r"(?i:[0-9]++(?: ++[0-9]++){1,3}|mdp|dtmc|ctmc|ctmdp|ma) *+\n\s*+[0-9]",
     "drn": _FIRST_LINE + r"@(?:type|value_type|parameters|reward_models|nr_states)\b",
+    "cassandra": _FIRST_LINE
+    + r"(?=(?:discount|values|states|actions|observations)\s*+:)(?s:.*?)\b(?:values\s*+:\s*+(?:reward|cost)\b|T *+:)",
     "prism": r"(?m)^[ \t]*+module[ \t]++\w|\bendmodule\b",
 }
 # Formats of the field that we do not read. Each is refused by its name, not for a fault that it has as a table.
 _FOREIGN = {
     "a Graphviz drawing": _FIRST_LINE + r"(?:strict +)?digraph\b[^\n{]*+\s*+\{",
     "XML or HTML": r"\A\s*+<(?:\?xml|!DOCTYPE|(?i:html|pnml|pomdpx)\b)",
-    "in Cassandra's format for POMDPs": _FIRST_LINE + r"discount *+:[^\n]*+\s++values *+:",
     "RDDL": _FIRST_LINE + r"(?:domain|non-fluents|instance) ++[\w-]++\s*+\{",
     "PPDDL": r"\A(?:\s*+;.*+)*+\s*+\(define\b",
     "in MRMC's format": r"\A\s*+STATES [0-9]++\s++TRANSITIONS\b",
@@ -122,7 +126,7 @@ def load(
         The constants of a PRISM or JANI model, as in ``"N=5"`` or ``{"N": 5}``.
     valuations : bool
         Name the states of a model checker's file by their variables, as in ``x=1,y=0``.
-    format : {"csv", "json", "drn", "umb", "tra", "prism", "jani"}, optional
+    format : {"csv", "json", "drn", "umb", "tra", "prism", "jani", "cassandra"}, optional
         By default it follows from the name or the content.
     encoding : str, optional
         By default UTF-8, UTF-16 or Windows-1252, as the content shows.

@@ -38,13 +38,12 @@ def test_a_file_may_be_compressed_and_alone_in_an_archive(file, compress):
         (bz2.compress(TABLE), "bzip2"),
         (pickle.dumps([1, 2, 3], protocol=4), "a pickle"),
         (b"digraph model {\n 0 -> 1;\n}", "Graphviz"),
-        (b"# tiger\ndiscount: 0.95\nvalues: reward\n", "Cassandra"),
         (b'<?xml version="1.0"?><pnml/>', "XML"),
         (b"STATES 2\nTRANSITIONS 2\n1 2 1\n2 2 1\n", "MRMC"),
         (b"(define (domain d))", "PPDDL"),
         (b"domain sysadmin {\n}", "RDDL"),
     ],
-    ids=range(13),
+    ids=range(12),
 )
 def test_refusals_name_the_cause(file, data, message):
     with pytest.raises(InputError, match=f"download: .*{message}"):

@@ -142,6 +142,12 @@ module m
 \t[] !((x > 0) & true) -> 1 : (x' = ((x >= 0) ? (x % 2) : ceil((3 / x))));
 endmodule
 """
+CASSANDRA = [
+    (CASES / "lamp.mdp").read_text(),
+    "values: cost states: 2 actions: L R start: 0.5 0.5 T: L uniform T: R 0 1 1 0 T: R : 1 reset R: L 1 2 3 4\n",
+    "discount: 1 values: reward states: a b actions: 1 observations: x y z start exclude: a\n"
+    "T: * : * : b 1\nO: 0\n1 0 0\n0 0.5 0.5\nR: * : a : * : y -2e1 # pay\nR: 0 : b : b 1 2 3\n",
+]
 
 READERS = {
     "certificate": (certificate, proofs_check.Rejected, [json.dumps(read(path)) for path in STORED]),
@@ -150,6 +156,7 @@ READERS = {
     "drn": (model("drn"), exact.InputError, [written("drn"), DRN]),
     "tra": (explicit, exact.InputError, TRA),
     "pexp": (model("tra"), exact.InputError, [(CASES / name).read_bytes() for name in ("walk.pexp", "combined.pexp")]),
+    "cassandra": (model("cassandra"), exact.InputError, CASSANDRA),
     "umb": (members(tar), exact.InputError, [spread(umb())]),
     "archive": (model(None), exact.InputError, [TABLE, gzip.compress(TABLE), lzma.compress(TABLE), BOOK]),
     "workbook": (members(zipped), exact.InputError, [spread(BOOK_FILES)]),
