@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -11,6 +11,7 @@ from gmpy2 import mpq
 from ..errors import InputError, show
 from ..numbers import rational
 from .expressions import ANY_INTEGER, Rewriter, Tree, either, node
+from .jani import refuse_copies, with_zero_defaults
 
 _TOKEN = re.compile(r"\s*+([0-9]++(?:/[0-9]++)?|[A-Za-z_]\w*+'?|<=>|=>|[<>!]=|\.\.|\S)", re.ASCII)
 _START = re.compile(r'"[^"]*"|(?:\b[A-Za-z_]\w*+)?\(')
@@ -25,6 +26,8 @@ class Exact(NamedTuple):
 
     text: str | None
     inexact: list[str]
+    defaults: Sequence[str] = ()
+    """JANI's rewards that are left with a default other than 0."""
 
 
 class _Variable(NamedTuple):
@@ -66,8 +69,10 @@ def exact_jani(text: str, given: Mapping[str, str]) -> Exact:
     ]
     constants = {each["name"]: each["value"] for each in model.get("constants", []) if "value" in each}
     rewriter = _rewriter(constants, given, variables, {each["name"] for each in typed if "real" in str(each["type"])})
-    rewritten = rewriter.rewrite(model)
-    return Exact(None if rewritten == model else _json(rewritten), list(rewriter.inexact))
+    refuse_copies(model)
+    explicit, defaults = with_zero_defaults(model, rewriter.value)
+    rewritten = rewriter.rewrite(explicit)
+    return Exact(None if rewritten == model else _json(rewritten), list(rewriter.inexact), defaults)
 
 
 def _rewriter(

@@ -24,6 +24,11 @@ from .reading import Options, Reading, unsupported
 from .source import Source
 
 _MODEL_TYPE = r"\b(?:[ip]o?)?(?:mdp|dtmc|ctmc|ctmdp|ma|pta|smg|csg|lts|probabilistic|nondeterministic|stochastic)\b"
+_RESERVED = r"\b(ma|ctmdp|smg|pomdp|pta|floor|ceil|(?:end)?player|(?:end)?invariant|(?:atLeast|atMost|exactly)OneOf)\b"
+_DECLARES_RESERVED = (
+    rf"{_RESERVED}\s*:\s*(?:\[|bool\b|int\b)|\[\s*{_RESERVED}\s*\]"
+    rf"|\b(?:const|int|double|bool|formula|module)\s+{_RESERVED}"
+)
 
 
 def read_program(source: Source, options: Options, jani: bool = False) -> Reading:
@@ -46,6 +51,8 @@ def read_program(source: Source, options: Options, jani: bool = False) -> Readin
         report, drn = _run(source, text, request | {"checked": False})
     if "missing" in report:
         raise missing
+    if "error" in report and not jani:
+        _refuse_reserved(source, text, report["error"])
     _judge(source, report, constants)
 
     repairs = [f"Storm evaluates {what} in doubles, since it has no exact value here." for what in report["inexact"]]
@@ -91,6 +98,15 @@ def _run(source: Source, text: str, request: dict[str, Any]) -> tuple[dict[str, 
             return report, paths["drn"].read_bytes()
     except (OSError, json.JSONDecodeError) as error:
         raise source.error(None, f"cannot run Storm in a temporary folder: {error}.") from None
+
+
+def _refuse_reserved(source: Source, text: str, error: str) -> None:
+    """Storm reserves more names than PRISM does, and reports one as a syntax error on its line."""
+    place = re.search(r"Parsing error at ([0-9]{1,9}):", error)
+    for line, code in enumerate(text.split("\n"), 1):
+        declared = re.search(_DECLARES_RESERVED, code.partition("//")[0])
+        if place and declared and line == int(place[1]):
+            raise source.error(line, f"Storm reserves the name {declared[declared.lastindex or 0]}. Rename it.")
 
 
 def _judge(source: Source, report: dict[str, Any], constants: Mapping[str, str]) -> None:

@@ -13,7 +13,7 @@ from typing import Any
 
 from proofs_check import limits
 
-from ..errors import InputError
+from ..errors import InputError, show
 from .programs import exact_jani, exact_prism
 
 
@@ -67,8 +67,16 @@ def build(request: dict[str, Any], inexact: list[str]) -> dict[str, Any]:
     options.set_add_overlapping_guards_label(kind == "DTMC")
     # Storm would replace rewards that depend on the outcome by their mean, which changes every risk.
     options.set_scale_and_lift_transition_rewards(False)
-    model = stormpy.build_model[exact](program, options=options)
-    stormpy.io.export_to_drn(model, request["drn"])
+    try:
+        model = stormpy.build_model[exact](program, options=options)
+        stormpy.io.export_to_drn(model, request["drn"])
+    except Exception as error:
+        if rewritten.defaults and "Transition rewards" in str(error):
+            raise InputError(
+                f"the reward {show(rewritten.defaults[0])} has an initial value other than 0, which Storm would pay in"
+                " states and on edges at once. Make it 0, and assign the reward wherever it is paid."
+            ) from None
+        raise
 
     def labelled(label: str) -> int:
         return len(list(model.labeling.get_states(label))) if model.labeling.contains_label(label) else 0

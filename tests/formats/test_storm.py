@@ -81,6 +81,34 @@ def test_jani_is_built_exactly(file):
 
 
 @needs_storm
+def test_a_default_reward_is_paid_where_no_edge_assigns_one_unless_something_reads_it(file):
+    model = json.loads(jani(5, 5))
+    model["variables"][1]["initial-value"] = 2
+    edges = model["automata"][0]["edges"]
+    edges.append({"location": "l", "destinations": [{"location": "l"}]})
+    built = exact.load(file(json.dumps(model), "m.jani"), strict=True)
+    assert {(p, gain) for *_, p, gain in built.rows()} == {(mpq(1, 10), 5), (mpq(9, 10), 5), (1, 2)}
+    model["automata"][0]["locations"][0]["transient-values"] = [{"ref": "g", "value": 1}]
+    with pytest.raises(InputError, match="the reward g has an initial value other than 0"):
+        exact.load(file(json.dumps(model), "m.jani"))
+
+
+@needs_storm
+@pytest.mark.parametrize(
+    ("declared", "action", "name"),
+    [
+        ("const int ma = 1;", "", "ma"),
+        ("formula ceil = 1;", "", "ceil"),
+        ("", "ma", "ma"),
+        ("global ma : bool;", "", "ma"),
+    ],
+)
+def test_a_name_that_storm_reserves_is_named(file, declared, action, name):
+    with pytest.raises(InputError, match=f"line 2: Storm reserves the name {name}"):
+        exact.load(file(f"mdp\n{declared} module m x : [0..1]; [{action}] true -> true; endmodule", "m.nm"))
+
+
+@needs_storm
 def test_rewards_of_outcomes_are_never_averaged(file):
     with pytest.raises(InputError, match="only its mean"):
         exact.load(file(jani(5, -1), "m.jani"))
