@@ -125,10 +125,14 @@ class _Archive:
         return [text[r.start : r.stop].decode() for r in self.ranges(f"{folder}/string-mapping.bin", number, len(text))]
 
     def labels(self) -> list[str]:
-        """Of each choice. One without a label is empty."""
+        """Of each choice. Without strings an action has its number, and without either it is empty."""
         folder, number, choices = "actions/choices", self.system.get("#choice-actions", 0), self.size["choices"]
-        if not number or f"{folder}/string-mapping.bin" not in self.members:
+        if not number:
             return [""] * choices
+        if f"{folder}/string-mapping.bin" not in self.members:
+            given = f"{folder}/values.bin" in self.members
+            numbers = self.integers(f"{folder}/values.bin", "I", choices, below=number) if given else ()
+            return list(map(str, numbers)) if any(numbers) else [""] * choices  # All 0 tells no choice from another.
         names = ["" if name == "__NOLABEL__" else name for name in self.strings(folder, number)]
         if f"{folder}/values.bin" not in self.members:
             return names[:1] * choices
