@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ..display import count
 from ..errors import InputError, enforce
 from ..model import Row
 from ..numbers import rational, sketch
@@ -86,7 +87,56 @@ def _layout(shape: tuple[int, ...], given: str | None, sparse: bool) -> str:
     return possible[0]
 
 
+def _length(value: Any) -> int | None:
+    """Of a list or a dense array. Anything else has none."""
+    return len(value) if isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim) else None
+
+
+def _is_ragged(transitions: Any) -> bool:
+    """Whether it has a list of rows for each state, and these lists differ in length."""
+    lengths = set(map(_length, transitions)) if _length(transitions) else set()
+    if len(lengths) < 2 or None in lengths:
+        return False
+    widths = {_length(row) for actions in transitions for row in actions}
+    return None not in widths and len(transitions) in widths
+
+
+def _read_ragged(transitions: Any, rewards: Any, layout: str | None, costs: bool) -> Reading:
+    """``P[state][action][next]``, with a reward for each state, for each of its actions or for each outcome."""
+    size = len(transitions)
+    enforce("states", size, "The model")
+    if layout not in (None, "state-first"):
+        raise InputError('Lists of different lengths can only be P[state][action][next], the layout "state-first".')
+    if _length(rewards) != size:
+        raise InputError(f"The transitions list the actions of {size:,} states, so the rewards need as many entries.")
+    lacking: list[str] = []
+    rows: list[Row] = []
+    for state, (actions, paid) in enumerate(zip(transitions, rewards, strict=True)):
+        if _length(paid) not in (None, len(actions)):
+            raise InputError(f"State {state} has {count(len(actions), 'action')}, but {count(len(paid), 'reward')}.")
+        if not len(actions) and _length(paid) is None and paid != 0:
+            raise InputError(f"State {state} has a reward, but no action. Lead it to an end state.")
+        for action, chances in enumerate(actions):
+            gain = paid if _length(paid) is None else paid[action]
+            if len(chances) != size or _length(gain) not in (None, size):
+                raise InputError(f"A row of state {state}, action {action} lacks an entry for each of {size:,} states.")
+            if _length(gain) is None and gain == (np.inf if costs else -np.inf):
+                lacking.append(f"action {action} of state {state}")
+                continue
+            gains = gain if _length(gain) is None else dict(enumerate(gain))
+            rows += _outcomes(state, action, {target: p for target, p in enumerate(chances) if p != 0}, gains)
+    return Reading(None, rows, states=[str(state) for state in range(size)], notes=_left_out(lacking, costs))
+
+
+def _left_out(lacking: list[str], costs: bool) -> list[str]:
+    sign = "a cost of inf" if costs else "a reward of -inf"
+    named = ", ".join(lacking[:3]) + (f" and {len(lacking) - 3:,} more" if len(lacking) > 3 else "")
+    return [f"Left out the actions with an all-zero row or {sign}, and their rewards: {named}."] * bool(lacking)
+
+
 def read_arrays(transitions: Any, rewards: Any, layout: str | None, costs: bool = False) -> Reading:
+    if _is_ragged(transitions):
+        return _read_ragged(transitions, rewards, layout, costs)
     moves, shape = _stack(transitions, "transitions")
     gains, gain_shape = _stack(rewards, "rewards")
     by_outcome = gain_shape == shape
@@ -129,10 +179,7 @@ def read_arrays(transitions: Any, rewards: Any, layout: str | None, costs: bool 
                 raise InputError(
                     f"State {state} has a reward, but all its transitions are 0. Lead them to an end state."
                 )
-        if lacking:
-            sign = "a cost of inf" if costs else "a reward of -inf"
-            named = ", ".join(lacking[:3]) + (f" and {len(lacking) - 3:,} more" if len(lacking) > 3 else "")
-            reading.notes.append(f"Left out the actions with an all-zero row or {sign}, and their rewards: {named}.")
+        reading.notes += _left_out(lacking, costs)
 
     reading = Reading(None, rows(), states=[str(state) for state in range(size)])
     return reading

@@ -132,3 +132,32 @@ def test_the_policy_that_pymdptoolbox_returns_has_its_values():
 def test_a_list_of_actions_must_fit_the_states(policy, message):
     with pytest.raises(InputError, match=message):
         exact.mean(MODEL.with_interest(2), policy=policy)
+
+
+RAGGED = [[[0.5, 0.5], [0, 1]], [[1, 0]]]
+
+
+@pytest.mark.parametrize(
+    ("rewards", "gains"),
+    [([[2, 1], [0]], [2, 2, 1, 0]), ([3, 4], [3, 3, 3, 4]), ([[[5, 6], [9, 7]], [[8, 9]]], [5, 6, 7, 8])],
+)
+def test_each_state_may_list_its_own_actions(rewards, gains):
+    moves = [(0, 0, 0, "1/2"), (0, 0, 1, "1/2"), (0, 1, 1, 1), (1, 0, 0, 1)]
+    expected = Model([(*move, gain) for move, gain in zip(moves, gains, strict=True)])
+    for transitions in (RAGGED, list(map(np.array, RAGGED))):
+        model = Model.from_arrays(transitions, rewards, strict=True)
+        assert (model, model.notes) == (expected, ())
+
+
+@pytest.mark.parametrize(
+    ("transitions", "rewards", "message"),
+    [
+        (RAGGED, [[2, 1], [0, 0]], "State 1 has 1 action, but 2 rewards"),
+        (RAGGED, [1, 2, 3], "2 states, so the rewards need as many"),
+        ([RAGGED[0], [[1]]], [1, 2], "state 1, action 0 lacks an entry for each of 2 states"),
+        ([RAGGED[0], []], [1, 2], "State 1 has a reward, but no action"),
+    ],
+)
+def test_ragged_lists_must_fit_each_other(transitions, rewards, message):
+    with pytest.raises(InputError, match=message):
+        Model.from_arrays(transitions, rewards)
