@@ -2,6 +2,7 @@
 
 import importlib
 import io
+import logging
 import os
 import sys
 import traceback
@@ -54,12 +55,19 @@ class _Commands(click.Group):
 def solvency() -> None:
     """Certified minimum wealth and value-at-risk for Markov decision processes with interest.
 
-    Wealth moves as x' = interest * x + gain. MODEL is a file, or example:running, example:market or
-    example:retirement.
+    Wealth moves as x' = interest * x + gain. MODEL is a file, or example:running, example:market,
+    example:retirement, example:household or example:pension.
 
     \b
     Exit codes: 0 proved as asked; 1 rejected or refuted; 2 bad input; 3 true, but wider than asked.
     """
+
+
+class _Warner(logging.Handler):
+    """For what concerns the machine and not the answer, and so is none of its notes."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        complain(f"Warning: {record.getMessage()}")
 
 
 def main(arguments: list[str] | None = None) -> int:
@@ -67,6 +75,8 @@ def main(arguments: list[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     audience = on_command_line.set(True)
+    warner = _Warner(logging.CRITICAL if "--quiet" in (sys.argv if arguments is None else arguments) else 0)
+    logging.getLogger("exact").addHandler(warner)
     try:
         return solvency.main(arguments, prog_name="solvency", standalone_mode=False) or 0
     except click.ClickException as error:
@@ -90,6 +100,7 @@ def main(arguments: list[str] | None = None) -> int:
     except Exception as error:
         return _internal_error(error)
     finally:
+        logging.getLogger("exact").removeHandler(warner)
         on_command_line.reset(audience)
 
 
