@@ -9,6 +9,9 @@ from gmpy2 import mpq
 from .errors import InputError
 from .numbers import brief, optional, plain, rational, significant
 
+BARE = re.compile(r"\+?[0-9]{1,9}(\.[0-9]{0,20})?")
+"""A decimal with no percent sign."""
+
 
 def interest_factor(interest: Any = None, discount: Any = None) -> mpq | None:
     """The factor ρ from either spelling of the rate, or None if neither is given.
@@ -80,7 +83,7 @@ def percent(interest: mpq) -> str:
 
 def likely_percent(interest: str | None) -> list[str]:
     """A warning if an interest was written as a bare factor that was probably meant as a percentage or a discount."""
-    if not re.fullmatch(r"\+?[0-9]{1,9}(\.[0-9]{0,20})?", text := (interest or "").strip()):
+    if not BARE.fullmatch(text := (interest or "").strip()):
         return []
     factor = rational(text)
     meaning = f"Interest {text} is a factor, which means {percent(factor)}."

@@ -25,12 +25,12 @@ OPTIONS = [
     ),
     click.Option(["--encoding"], metavar="NAME", help="The model's encoding.  [default: UTF-8, UTF-16 or cp1252]"),
     *(
-        click.Option([f"--{kind}"], metavar="FILE", help=f"The {what} of a .tra model.  [default: found by name]")
+        click.Option([f"--{kind}"], metavar="FILE", help=f"The {what}.  [default: for .tra, found by name]")
         for kind, what in (
-            ("srew", "state rewards"),
-            ("trew", "transition rewards"),
-            ("lab", "labels"),
-            ("sta", "states"),
+            ("srew", "state rewards of a table or a .tra model"),
+            ("trew", "transition rewards of a table or a .tra model"),
+            ("lab", "labels of a .tra model"),
+            ("sta", "states of a .tra model"),
         )
     ),
 ]

@@ -39,7 +39,7 @@ class Format(NamedTuple):
 
 
 FORMATS = {
-    "csv": Format("a table", (".csv", ".tsv", ".tab"), read_csv, ("idoutcome",)),
+    "csv": Format("a table", (".csv", ".tsv", ".tab"), read_csv, ("idoutcome", "srew", "trew")),
     "json": Format("JSON", (".json",), read_json),
     "drn": Format("DRN", (".drn",), read_drn, ("valuations",)),
     "umb": Format("UMB", (".umb",), read_umb, ("valuations",)),
@@ -132,6 +132,7 @@ def load(
         By default UTF-8, UTF-16 or Windows-1252, as the content shows.
     srew, trew, lab, sta : path, optional
         The state rewards, transition rewards, labels and states of a .tra file. By default they are found by name.
+        For a table, `srew` and `trew` name second tables that hold its rewards.
     floor : number, optional
         A run is ruined as soon as its wealth is below this.
     debt_interest : number, optional

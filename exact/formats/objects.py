@@ -8,9 +8,11 @@ from ..errors import InputError, placed, show
 from ..model import Model, Row, arena_of, as_name
 from ..numbers import brief, rational, sketch
 from ..rates import debt_factor, interest_factor, read_floor
+from .cells import is_error_value
 from .outcomes import Picker, find_layout, from_record
-from .playing import check_by_playing
+from .playing import Layers, check_by_playing
 from .reading import ONLY_ACTION, Reading
+from .units import in_unit
 
 
 def _name(value: Any, what: str) -> str:
@@ -28,12 +30,18 @@ def _row(state: Any, action: Any, target: Any, probability: Any, gain: Any, fact
     return row._replace(factor=factor)
 
 
+def _keyed(entries: Any) -> Mapping[Any, Any]:
+    """A list stands for a mapping from its indices."""
+    return dict(enumerate(entries)) if isinstance(entries, list | tuple) else entries
+
+
 def read_gymnasium(environment: Any) -> Reading:
-    given, environment = environment, getattr(environment, "unwrapped", environment)
-    table = environment if isinstance(environment, Mapping) else getattr(environment, "P", None)
-    if not isinstance(table, Mapping):
+    layers, is_table = Layers.of(environment), isinstance(environment, Mapping | list | tuple)
+    given = environment if is_table else getattr(layers.holder, "P", None)
+    if not isinstance(given, Mapping | list | tuple):
         raise InputError("The environment has no table P. Of Gymnasium's own, FrozenLake, CliffWalking and Taxi have.")
     try:
+        table = {state: _keyed(actions) for state, actions in _keyed(given).items()}
         steps = [
             (_row(state, action, target, probability, gain, None, f"P[{state!r}][{action!r}]"), bool(terminated))
             for state, actions in table.items()
@@ -59,8 +67,9 @@ def read_gymnasium(environment: Any) -> Reading:
             f"Terminated transitions lead to the new state {show(end)}, which is absorbing with gain 0."
         )
     reading.rows = rows
-    starts = [state for state, weight in enumerate(getattr(environment, "initial_state_distrib", ())) if weight]
-    played, notes = check_by_playing(given, table) if hasattr(given, "step") else (set(), [])
+    chances = getattr(layers.holder if layers.keeper is None else layers.keeper, "initial_state_distrib", ())
+    starts = [state for state, weight in enumerate(chances) if weight]
+    played, notes = check_by_playing(environment, table) if hasattr(environment, "step") else (set(), [])
     reading.initial = starts[0] if len(starts) == 1 and played <= set(starts) else None
     reading.notes += notes
     return reading
@@ -79,11 +88,17 @@ def read_dataframe(frame: Any, reward: str | None, idoutcome: str | int | None) 
 
     def column(position: int | None) -> Any:
         """One column at a time keeps each one's type: a whole row would be made of floats."""
-        return [ONLY_ACTION] * len(frame) if position is None else frame.iloc[:, position].array
+        if position is None:
+            return [ONLY_ACTION] * len(frame)
+        entries = frame.iloc[:, position].array
+        is_number = position in (layout.probability, layout.gain, layout.factor)
+        return (in_unit(entry, header[position]) for entry in entries) if is_number else entries
 
     def rows() -> Iterator[Row]:
         for label, *outcome, model, factor in zip(frame.index, *map(column, layout[:7]), strict=True):
             where = f"{place}, row {label}"
+            if failed := [name for name in outcome[:3] if isinstance(name, str) and is_error_value(name)]:
+                raise InputError(f"{where}: {show(failed[0])} is a spreadsheet's error value, and no name.")
             if layout.idoutcome is None or picker.keeps(_name(model, f"{where}: the idoutcome")):
                 yield _row(*outcome, layout.factor_in(factor), where)  # type: ignore[call-arg]
         picker.finish()

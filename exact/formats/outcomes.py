@@ -1,37 +1,27 @@
-"""A model as a table of outcomes, and the names that people give its columns."""
+"""A model as a table of outcomes."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from itertools import islice
 from typing import Any, NamedTuple
 
 from ..display import listing
-from ..errors import InputError, in_python, placed, show
+from ..errors import InputError, in_python, option, placed, show
 from ..model import Model, Row, arena_of, as_name
 from ..model.factors import Discount
 from ..numbers import rational
 from ..rates import spell_factor
 from .cells import blank, with_point
-from .reading import ONLY_ACTION, Options, Reading, content, number_reader, several_rewards
+from .columns import FACTORS, STRUCTURE, find_gains, gain_column, gains_among, holds_costs
+from .headers import match_columns
+from .reading import ONLY_ACTION, Options, Reading, content, number_reader
+from .rewards import Rewards
 from .source import Source
-from .table import Column, Table, format_table, header_key, match_columns
+from .table import Table, format_table
+from .units import in_unit
 
 HEADER = ("idstatefrom", "idaction", "idstateto", "probability", "reward")
-_FROM = ("idstatefrom", "from", "source", "from_state", "state_from", "idstate", "current_state", "src", "s")
-_TO = ("idstateto", "to", "target", "to_state", "state_to", "next", "state_next", "new_state", "successor")
-_STRUCTURE = (
-    Column("state", _FROM),
-    Column("action", ("idaction", "choice", "act", "action_id", "decision", "a"), required=False),
-    Column("next state", (*_TO, "destination", "dest", "dst", "s'", "s_next", "next_s", "s_prime", "sp")),
-    Column("probability", ("prob", "p", "pr", "proba", "probabilities", "transition_probability"), number=True),
-    Column("idoutcome", required=False),
-)
-_REWARD = Column("reward", ("gain", "payoff", "r", "rew", "rewards", "gains"), required=False, number=True)
-_COST = Column("cost", ("costs", "loss"), required=False, number=True)
-_FACTORS = (
-    Column("interest", ("interest_factor",), required=False, number=True),
-    Column("discount", ("discount_factor",), required=False, number=True),
-)
 
 
 class Layout(NamedTuple):
@@ -41,7 +31,7 @@ class Layout(NamedTuple):
     action: int | None
     target: int
     probability: int
-    gain: int
+    gain: int | None
     idoutcome: int | None
     factor: int | None
     is_discount: bool
@@ -55,37 +45,31 @@ class Layout(NamedTuple):
         return Discount(cell) if self.is_discount else cell
 
     def describe(self, reading: Reading) -> None:
-        reading.costs, reading.has_factors = self.costs, self.factor is not None
+        reading.costs = self.costs
+        reading.has_factors = reading.may_be_percentages = self.factor is not None
         if self.ignored:
             reading.notes.append(f"Ignored these columns: {listing(self.ignored)}.")
         if self.action is None:
             reading.advice = "Nothing is named action, so the model was read as a Markov chain."
 
 
-def find_layout(header: Sequence[str], reward: str | None) -> Layout:
+def find_layout(header: Sequence[str], reward: str | None, advice: str = "") -> Layout:
     """`reward` names the column of gains, which is needed if there are several, or if its name is unusual."""
-    positions, unknown = match_columns(header, _STRUCTURE)
-    keys = {cell: header_key(cell) for cell in header}
-    costs = set(map(header_key, (_COST.name, *_COST.synonyms)))
-    usual = costs | set(map(header_key, (_REWARD.name, *_REWARD.synonyms)))
-    gains = [cell for cell in unknown if (keys[cell] in usual if reward is None else keys[cell] == header_key(reward))]
-    if not gains:
-        wanted = "reward (or gain, cost)" if reward is None else show(reward)
-        advice = f" Name the column of gains with --reward NAME.{in_python('reward=NAME')}"
-        hint = advice if unknown and reward is None else ""
-        raise InputError(f"the header lacks the column {wanted}; it has {listing(header)}.{hint}")
-    if len(gains) > 1:
-        raise InputError(several_rewards(gains))
+    gains = find_gains(header, match_columns(header, STRUCTURE)[1], reward, advice)
+    layout = _layout(header, gains)
+    return layout if reward is None else layout._replace(ignored=[])
+
+
+def _layout(header: Sequence[str], gains: str | None) -> Layout:
+    positions, unknown = match_columns(header, STRUCTURE)
     outcome = positions["state"], positions.get("action"), positions["next state"], positions["probability"]
-    others = [cell for cell in unknown if cell != gains[0]]
-    rates, ignored = match_columns(others, _FACTORS, repeatable=[column.name for column in _FACTORS])
+    others = [cell for cell in unknown if cell != gains]
+    rates, ignored = match_columns(others, FACTORS, repeatable=[column.name for column in FACTORS])
     if len(rest := [cell for cell in others if cell not in ignored]) > 1:
         raise InputError(f"the columns {listing(rest)} all give the factor of an outcome. Keep one.")
-    factor = header.index(rest[0]) if rest else None
-    kinds = "discount" in rates, keys[gains[0]] in costs
-    return Layout(
-        *outcome, header.index(gains[0]), positions.get("idoutcome"), factor, *kinds, ignored * (reward is None)
-    )
+    gain, factor = None if gains is None else header.index(gains), header.index(rest[0]) if rest else None
+    costs = gains is not None and holds_costs(gains)
+    return Layout(*outcome, gain, positions.get("idoutcome"), factor, "discount" in rates, costs, ignored)
 
 
 class Picker:
@@ -114,19 +98,28 @@ class Picker:
 
 
 def read_csv(source: Source, options: Options) -> Reading:
-    gains = [_REWARD, _COST] if options.reward is None else [Column(options.reward, required=False, number=True)]
+    amounts = [*FACTORS, gain_column(options.reward)]
     try:
-        table = Table(source, [*_FACTORS, *gains, *_STRUCTURE], repeatable={each.name for each in (*gains, *_FACTORS)})
+        table = Table(source, [*amounts, *STRUCTURE], repeatable={column.name for column in amounts})
     except InputError:
         if not _is_matrix(source):
             raise
         advice = "List each entry as a row state,next state,probability,reward, or use Model.from_arrays in Python."
         raise source.error(None, f"this looks like a transition matrix, which has no rewards. {advice}") from None
+    files = [Rewards(path, options) for path in (options.srew, options.trew) if path]
     with placed(source.name, table.header_line):
-        layout = find_layout(table.header, options.reward)
+        if not files:
+            advice = f" If the rewards are in a second table, give it with {option('trew', 'FILE')}."
+            layout = find_layout(table.header, options.reward, advice)
+        elif own := gains_among(match_columns(table.header, STRUCTURE)[1], options.reward):
+            raise InputError(f"the column {show(own[0])} gives the gains, and so does a second file. Keep one.")
+        elif files[0].costs != files[-1].costs:
+            raise InputError("one of its two files holds rewards, and the other costs. Give both with one sign.")
+        else:
+            layout = _layout(table.header, None)._replace(costs=files[0].costs)
     if layout.idoutcome is None:
         table.limit_states(layout.state)
-    reading = Reading(source.name, _rows(table, layout, Picker(source.name, layout, options.idoutcome)))
+    reading = Reading(source.name, _rows(table, layout, Picker(source.name, layout, options.idoutcome), files))
     reading.notes = table.notes
     layout.describe(reading)
     return reading
@@ -146,9 +139,11 @@ def _is_matrix(source: Source) -> bool:
     return bool(rows) and all(is_distribution(row) or is_distribution(row[1:]) for row in rows)
 
 
-def _rows(table: Table, layout: Layout, picker: Picker) -> Iterator[Row]:
+def _rows(table: Table, layout: Layout, picker: Picker, files: list[Rewards]) -> Iterator[Row]:
     state, action, target, probability, gain, idoutcome, factor = layout[:7]
-    number = number_reader(table.source, table.parse)
+    read_chance, read_gain = (
+        number_reader(table.source, partial(table.parse, position=k)) for k in (probability, gain)
+    )
     what, own = "the cost" if layout.costs else "the reward", None
     for line, cells in table.rows():
         if idoutcome is not None:
@@ -156,21 +151,27 @@ def _rows(table: Table, layout: Layout, picker: Picker) -> Iterator[Row]:
                 raise table.source.error(line, "the idoutcome is empty.")
             if not picker.keeps(cells[idoutcome]):
                 continue
-        chance, amount = number(cells[probability], line, "the probability"), number(cells[gain], line, what)
+        names = cells[state], ONLY_ACTION if action is None else cells[action], cells[target]
+        chance = read_chance(cells[probability], line, "the probability")
+        amount = sum(file.of(*names) for file in files) if gain is None else read_gain(cells[gain], line, what)
         if factor is not None:
             with placed(table.source.name, line):
                 own = layout.factor_in(table.with_point(cells[factor], "the factor"))
-        yield Row(
-            cells[state], ONLY_ACTION if action is None else cells[action], cells[target], chance, amount, line, own
-        )
+        yield Row(*names, chance, amount, line, own)
     picker.finish()
+    for file in files:
+        table.notes += file.finish()
 
 
 def from_record(record: Mapping[Any, Any], header: Sequence[str], layout: Layout) -> tuple[Any, ...]:
     """The outcome in a record whose keys are the header."""
     action = ONLY_ACTION if layout.action is None else record.get(header[layout.action])
-    state, *rest = (record.get(header[i]) for i in (layout.state, layout.target, layout.probability, layout.gain))
-    return state, action, *rest, layout.factor_in(record.get(header[layout.factor or 0]))
+    state, target = record.get(header[layout.state]), record.get(header[layout.target])
+    probability, gain, factor = (
+        None if k is None else in_unit(record.get(header[k]), header[k])
+        for k in (layout.probability, layout.gain, layout.factor)
+    )
+    return state, action, target, probability, gain, layout.factor_in(factor)
 
 
 def format_csv(model: Model) -> tuple[str, list[str]]:

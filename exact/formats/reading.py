@@ -11,6 +11,7 @@ from ..display import listing
 from ..errors import InputError, in_python, show
 from ..files import PathLike
 from ..model import Model, Name, Row, find_name, negated
+from ..model.factors import likely_percentage
 from ..model.model import REPLACED
 from ..model.validation import BadSum
 from ..numbers import Number, rational, remembering
@@ -54,6 +55,8 @@ class Reading:
     debt_interest: mpq | None = None
     has_factors: bool = False
     """Whether the rows may have a factor of their own."""
+    may_be_percentages: bool = False
+    """Whether those factors come from a column, where people write 5 for 5%."""
     advice: str = ""
     """A likely cause, should the probabilities not sum to 1."""
 
@@ -68,6 +71,7 @@ class Reading:
         """The validated model. A rate or an initial state given here overrides the one that was read."""
         given = interest_factor(interest, discount)
         rows = self._without_factors() if given and self.has_factors else self.rows
+        rows = self._doubting_factors() if self.may_be_percentages and not given else rows
         terms = {"floor": self.floor, "debt_interest": self.debt_interest, "source": self.source}
         if costs or self.costs:
             self.notes.append("Read the rewards as costs: each gain is the cost with its sign changed.")
@@ -80,6 +84,14 @@ class Reading:
             return model.with_initial(self.initial if initial is None else initial)
         except InputError as error:
             raise InputError(f"{self.source or 'The model'}: the initial state is wrong. {error}") from None
+
+    def _doubting_factors(self) -> Iterator[Sequence[Any]]:
+        """The rows. The first factor that looks like a percentage gets a note."""
+        warning: list[str] = []
+        for row in self.rows:
+            if not warning and (warning := likely_percentage(row[-1])):
+                self.notes += warning
+            yield row
 
     def _without_factors(self) -> Iterator[Sequence[Any]]:
         for row in self.rows:

@@ -5,16 +5,16 @@ import io
 import os
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 
 from proofs_check.sizes import limit
 
-from ..display import count
+from ..display import count, listing
 from ..errors import InputError, enforce, located, option, show
 from ..files import PathLike, file_and_sheet
 from .containers import at_most, decompressed, refuse_binary, tar_members
-from .workbook import is_workbook, read_sheet
+from .workbook import Workbook, is_workbook
 
 # UTF-32 comes first, because its little-endian mark starts like that of UTF-16.
 _MARKS = {
@@ -25,6 +25,7 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _NEWLINE = b"\n"
+_ROW = re.compile(rb'(?:[^"\n]++|"[^"]*+")*+\n')
 _UTF8_LETTER = re.compile(rb"[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}")
 
 
@@ -36,6 +37,8 @@ class Source:
     """The files of an archive that is one model as a whole. Then there is no text."""
     doubtful_texts: set[str] | None = None
     """For a sheet of a workbook, the cells like 1.200 that are text. All others of that shape are numbers."""
+    currencies: Mapping[tuple[int, str], int] = {}
+    """For a sheet, as in `Sheet`."""
 
     def __init__(self, name: str, data: bytes, encoding: str | None = None, path: Path | None = None) -> None:
         self.name, self.path = name, path
@@ -55,6 +58,10 @@ class Source:
     def lines(self) -> Iterator[tuple[int, str]]:
         """Each line with its number and its line end, whichever kind that is."""
         return enumerate(io.TextIOWrapper(io.BytesIO(self.data), "utf-8", newline=""), self.first_line)
+
+    def choose(self, fits: Callable[["Source"], bool]) -> "Source":
+        """The text in which to look for a table. Only a workbook may have several, and asks which of them `fits`."""
+        return self
 
     def part(self, start: int, stop: int) -> "Source":
         """Some whole lines of the text, under their own numbers."""
@@ -101,6 +108,41 @@ class Source:
             raise self.error(None, f"cannot read it as {show(encoding)}. Try utf-8, utf-16 or cp1252.") from None
 
 
+class _Sheet(Source):
+    def __init__(self, book: Workbook, title: str, path: Path | None) -> None:
+        sheet = book.sheet(title)
+        super().__init__(book.name, sheet.data, "utf-8", path)
+        self.title, self.fault, self.notes = title, sheet.fault, sheet.notes
+        self.doubtful_texts, self.currencies = sheet.doubtful_texts, sheet.currencies
+
+    def sound(self) -> Source:
+        if self.fault:
+            raise self.fault
+        return self
+
+    def lines(self) -> Iterator[tuple[int, str]]:
+        """A row is one line even if its cells have line breaks, so that messages give the spreadsheet's numbers."""
+        return enumerate((row[0].decode() for row in _ROW.finditer(self.data)), 1)
+
+
+class _Sheets(Source):
+    """A workbook with data on several sheets. It has no text until a table has chosen one."""
+
+    def __init__(self, book: Workbook, titles: list[str], path: Path | None) -> None:
+        super().__init__(book.name, b"", "utf-8", path)
+        self.book, self.titles, self.doubtful_texts = book, titles, set()
+
+    def choose(self, fits: Callable[[Source], bool]) -> Source:
+        found = [sheet for title in self.titles if fits(sheet := _Sheet(self.book, title, self.path))]
+        if len(found) != 1:
+            titles = [sheet.title for sheet in found] or self.titles
+            cause = "several sheets with such a table" if found else "several sheets, and none has the header needed"
+            advice = f"Choose one by adding it to the file's name, as in {show(f'{self.name}#{titles[0]}')}."
+            raise self.error(None, f"the workbook has {cause}: {listing(titles)}. {advice}")
+        found[0].notes.append(f"Read the sheet {show(found[0].title)} of {self.name}, the only one with such a table.")
+        return found[0].sound()
+
+
 def _unmarked(head: bytes) -> str:
     """Digits and separators in UTF-16 leave a zero in every other byte. After a start in ASCII, zeros are text."""
     even, odd = head[0::2].count(0), head[1::2].count(0)
@@ -129,10 +171,9 @@ def read_source(path: PathLike, encoding: str | None = None, *, archives: bool =
             raise InputError(f"{name}: the archive holds {count(len(members), 'file')}. Unpack it, and name one.")
         (data,) = members.values()
     if is_workbook(data):
-        data, doubtful = read_sheet(name, data, sheet)
-        source = Source(name, data, "utf-8", place)
-        source.doubtful_texts = doubtful
-        return source
+        book = Workbook(name, data)
+        titles = book.titles(sheet)
+        return _Sheets(book, titles, place) if len(titles) > 1 else _Sheet(book, titles[0], place).sound()
     if sheet is not None:
         raise InputError(f"{name}: the file is no workbook, so it has no sheets.")
     return Source(name, data, encoding, place)

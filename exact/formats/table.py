@@ -9,41 +9,32 @@ from __future__ import annotations
 
 import csv
 import re
-import unicodedata
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cached_property
-from itertools import chain, islice
-from typing import Any, NamedTuple
+from itertools import chain, islice, pairwise
+from typing import Any
 
 from gmpy2 import mpq
 
 from proofs_check.sizes import limit
 
-from ..display import listing
 from ..errors import InputError, placed, show
 from ..files import PathLike, write_file
 from ..numbers import plain, rational
-from .cells import amount, decimal_mark, doubtful_mark, group_mark, protect, restore, two_ways, with_point
+from .cells import amount, cell_name, is_error_value, protect, restore, starts_comment
+from .headers import Column, header_key, keyed, lacks, match_columns, names_of
+from .numerals import Numerals
 from .source import Source, read_source
+from .units import PARTS, header_unit, split_part, with_part
+
+__all__ = ["Column", "Record", "Table", "format_table", "header_key", "match_columns", "read_table", "write_table"]
 
 _SEPARATORS = ",;\t| "
-_COMMENT = ("#", "//")
 _TITLE_LINES = 200
+_HEADER_LINES = 50  # That one header may take, where its cells have line breaks.
 _MOST_CELLS = 20_000  # Wider than any spreadsheet. It bounds the memory that one line can take.
 _PLAIN = re.compile(r"-?[0-9]++(?:/[1-9][0-9]*+|\.(?![0-9]{3}$)[0-9]++)?")  # The usual numbers, which leave no doubt.
-_INDEX = re.compile(r"|unnamed[0-9]*|index|level0|x|row|[0-9]")
-
-
-class Column(NamedTuple):
-    """A column that the caller wants. Headers match whatever their letter case, spaces and punctuation.
-
-    The columns marked `number` show whether the file has decimal commas.
-    """
-
-    name: str
-    synonyms: tuple[str, ...] = ()
-    required: bool = True
-    number: bool = False
+_ANSWERS = ("value", "claimed")  # Another program's numbers. An error or noise in them is judged, and is no bad input.
 
 
 class Record:
@@ -55,7 +46,10 @@ class Record:
         """All the row's cells, in the order of `Table.header`."""
 
     def __getitem__(self, name: str) -> str:
-        return self.cells[self.table.positions[name]] if name in self.table else ""
+        if name not in self.table:
+            return ""
+        self.table.refuse_error_value(self.line, self.cells, name)
+        return self.cells[self.table.positions[name]]
 
     def text(self, name: str) -> str:
         """A cell that must not be empty."""
@@ -65,12 +59,14 @@ class Record:
 
     def numeral(self, name: str) -> str:
         """A number as text with a decimal point, for arguments such as the interest ``5%``. It may be empty."""
+        cell = self[name]
         with placed(self.table.source.name, self.line):
-            return self.table.with_point(self[name], f"the {name}")
+            return self.table.with_point(cell, f"the {name}", self.table.positions.get(name))
 
     def number(self, name: str) -> mpq:
+        cell = self[name]
         with placed(self.table.source.name, self.line):
-            return self.table.parse(self[name], f"the {name}")
+            return self.table.parse(cell, f"the {name}", self.table.positions.get(name))
 
     def error(self, cause: str) -> InputError:
         return self.table.source.error(self.line, cause)
@@ -87,16 +83,21 @@ class Table:
     def __init__(
         self, source: Source, columns: Sequence[Column], names: Collection[str] = (), repeatable: Collection[str] = ()
     ) -> None:
+        source = source.choose(lambda sheet: _has_header(sheet, columns))
         self.source, self.columns, self._names = source, columns, names
-        self.notes, self._skipped_rows, self._assumed_point = list(source.notes), False, False
-        self._currencies: dict[str, str] = {}
-        self.header_line, self.separator, self.header = self._find_header()
+        self.notes, self._skipped_rows = list(source.notes), False
+        self._error_values: dict[int, list[int]] = {}  # By line, their positions in the file.
+        self.header_line, self._header_end, self.separator, self.header = _find_header(source, columns)
         with placed(source.name, self.header_line):
             self.positions, self.unknown = match_columns(self.header, columns, repeatable)
         self._numeric = [self.positions[c.name] for c in columns if c.number and c.name in self]
+        self._units = {position: header_unit(self.header[position])[1] for position in self._numeric}
+        self._answers = [self.positions[name] for name in _ANSWERS if name in self]
+        self._numerals = Numerals(source, self.separator, self._numbers, self.notes)
         for line, text in islice(source.lines(), self.header_line - 1):
-            if self._numeric and not text.lstrip().startswith(_COMMENT) and self._is_row(text):
+            if self._numeric and not starts_comment(text) and self._is_row(text):
                 raise source.error(line, f"this row stands above the header, which is on line {self.header_line}.")
+        self._refuse_mixed_formats()
         self._row_names = self._has_row_names()
         if self._row_names:
             self.notes.append(f"Took the first column of {source.name}, which has no header, for R's row numbers.")
@@ -118,101 +119,75 @@ class Table:
                     hint = " Quote a cell that holds a comma." if self.separator == "," else ""
                     raise self.source.error(line, f"the row has {len(cells)} cells, but the header has {width}.{hint}")
                 cells = cells[:width] + [""] * (width - len(cells))
+            for name in self.positions if line in self._error_values else ():
+                self.refuse_error_value(line, cells, name)
             if cells != header:  # Files that were joined repeat it.
                 yield line, cells
 
-    def with_point(self, cell: str, what: str) -> str:
-        """A number spelled with a decimal point, and with no currency sign. `what` tells its column from the others."""
-        number, currency = amount(cell)
-        if currency and self._currencies.setdefault(what, currency) != currency:
-            raise InputError(
-                f"{what} is in {currency}, but an earlier one is in {self._currencies[what]}. Convert them."
-            )
-        if (mark := doubtful_mark(number)) and self._groups_thousands(cell, mark, what):
-            return number.replace(mark, "")
-        return with_point(number)
+    def refuse_error_value(self, line: int, cells: list[str], name: str) -> None:
+        position = self.positions[name]
+        if position + self._row_names in self._error_values.get(line, ()) and name not in _ANSWERS:
+            where = "" if self.source.doubtful_texts is None else f" in cell {cell_name(line, position + 1)}"
+            cause = f"the {name}{where} is {show(cells[position])}, a spreadsheet's error value."
+            raise self.source.error(line, f"{cause} Mend the formula that gives it.")
 
-    def _groups_thousands(self, cell: str, mark: str, what: str) -> bool:
-        """Whether the mark in 1,234 or 1.234 does. Such a number is read only if the rest of the file settles that."""
-        if (texts := self.source.doubtful_texts) is not None:
-            if cell in texts:
-                raise two_ways(cell, what)
-            return False
-        decimal, grouping = self._marks
-        if mark in grouping and mark not in decimal:
-            return True
-        if decimal == {mark} or (mark == "." and not decimal and self.separator == ","):
-            return False
-        if mark == "," or decimal or self.separator == ";":  # Semicolons come from where the comma is the decimal mark.
-            raise two_ways(cell, what)
-        if not self._assumed_point:
-            self.notes.append(
-                f"Took the point in numbers such as {show(cell)} of {self.source.name} for a decimal one."
-            )
-            self._assumed_point = True
-        return False
+    def with_point(self, cell: str, what: str, position: int | None = None) -> str:
+        """A number spelled with a decimal point, and with no currency. `what` tells its column from the others."""
+        number = self._numerals.with_point(cell, what, "" if position is None else self._units.get(position, ""))
+        if position not in self._answers:
+            self._numerals.notice_noise(number, what)
+        return number
 
-    def parse(self, cell: str, what: str) -> mpq:
+    def parse(self, cell: str, what: str, position: int | None = None) -> mpq:
         if len(cell) > limit("digits"):
             return rational(cell, what)
-        if _PLAIN.fullmatch(cell):
-            return mpq(cell)
-        return rational(self.with_point(cell, what), what)
+        if not _PLAIN.fullmatch(cell):
+            return rational(self.with_point(cell, what, position), what)
+        if "0000" in cell or "9999" in cell:
+            self._numerals.notice_noise(cell, what)
+        return mpq(cell)
 
     def limit_states(self, position: int) -> None:
         """Refuse too many states in this column early, if the table is plain enough to see them at a glance."""
         data, gap = self.source.data, re.escape(self.separator.encode())
         if data.count(b"\n") > limit("states") and not (self._row_names or self.separator == " " or b'"' in data):
             cell = rb"\n(?![ \t]*+[#/])(?:[^%b\n]*+%b){%d} *+([^%b\s]++)(?=[%b\s])" % (gap, gap, position, gap, gap)
-            self.source.limit_states(cell, self.header_line)
+            self.source.limit_states(cell, self._header_end)
 
-    @cached_property
-    def _marks(self) -> tuple[set[str | None], set[str | None]]:
-        """The decimal marks, and the marks between thousands, that the file's numbers show beyond doubt."""
-        data = self.source.data
-        if self.separator == "," and b'"' not in data and not re.search(rb"\.[0-9]{3}\.[0-9]{3}", data):
-            return set(), set()
-        places = [position + self._row_names for position in self._numeric]
-        spellings = {(place, cells[place]) for _, cells in self._body() for place in places if place < len(cells)}
-        numbers = {amount(cell)[0] for _, cell in spellings}
-        # No probability runs into the thousands, so there even 1.000 shows the decimal mark.
-        chances = self.positions["probability"] + self._row_names if "probability" in self else None
-        shown = {doubtful_mark(cell) for place, cell in spellings if place == chances}
-        return (set(map(decimal_mark, numbers)) | shown) - {None}, set(map(group_mark, numbers)) - {None}
+    def _refuse_mixed_formats(self) -> None:
+        seen: dict[int, str] = {}
+        for (position, currency), line in sorted(self.source.currencies.items(), key=lambda entry: entry[1]):
+            if (
+                position in self._numeric
+                and line > self.header_line
+                and seen.setdefault(position, currency) != currency
+            ):
+                cause = (
+                    f"cell {cell_name(line, position + 1)} is in {currency}, but one above it is in {seen[position]}."
+                )
+                raise self.source.error(line, f"{cause} Convert them.")
 
-    def _find_header(self) -> tuple[int, str, list[str]]:
-        """The first line that names every required column. One that looks like a comment is the last resort."""
-        wanted = {header_key(name): column.name for column in self.columns for name in (column.name, *column.synonyms)}
-        required = [column.name for column in self.columns if column.required]
-        lines = list(
-            islice(((n, text[:100_000]) for n, text in self.source.lines() if not text.isspace()), _TITLE_LINES)
-        )
-        if not lines:
-            raise self.source.error(None, "the file is empty.")
-        lines.sort(key=lambda entry: entry[1].lstrip().startswith(_COMMENT))
-        readings = []
-        for separators in (_SEPARATORS[:-1], " ") if self.source.doubtful_texts is None else (",",):
-            for line, text in lines:
-                here = []
-                for separator in separators:
-                    cells = _split_line(text.lstrip("#") if separator == " " else text, separator)
-                    found = {wanted[key] for key in map(header_key, cells) if key in wanted}
-                    here.append((len(found), line, separator, cells, [name for name in required if name not in found]))
-                count, _, separator, cells, missing = best = max(here, key=lambda reading: reading[0])
-                if count and not missing and (separator != " " or 2 * count > len(cells)):
-                    return line, separator, [restore(cell) for cell in cells]
-                readings += [best] if missing else []
-        count, line, _, cells, missing = max(readings, key=lambda reading: reading[0], default=(0, 0, "", [], []))
-        if 2 * count < len(required) or not count:
-            example = ",".join(column.name for column in self.columns if column.required)
-            raise self.source.error(lines[0][0], f"found no header. The table needs one, such as {example}.")
-        raise self.source.error(line, _lacks(missing[0], self.columns, cells))
+    def _numbers(self) -> Iterator[tuple[str, bool]]:
+        """Each cell in a column of numbers, and whether that is the probability."""
+        for _, cells in self._lines():
+            for position in self._numeric:
+                if position + self._row_names < len(cells):
+                    yield cells[position + self._row_names], position == self.positions.get("probability")
 
     def _body(self, judge_comments: bool = False) -> Iterator[tuple[int, list[str]]]:
+        """As `_lines`, with a header's percent sign written into each cell, where it survives being copied."""
+        parts = {position: unit for position, unit in self._units.items() if unit in PARTS}
+        for line, cells in self._lines(judge_comments):
+            for position, unit in parts.items():
+                if (place := position + self._row_names) < len(cells) and cells[place] != self.header[position]:
+                    cells[place] = with_part(cells[place], unit)
+            yield line, cells
+
+    def _lines(self, judge_comments: bool = False) -> Iterator[tuple[int, list[str]]]:
         separator = self.separator
-        lines = islice(self.source.lines(), self.header_line, None)
+        lines = islice(self.source.lines(), self._header_end, None)
         for line, text in lines:
-            if ("#" in text or "//" in text) and text.lstrip().startswith(_COMMENT):  # noqa: SIM102
+            if ("#" in text or "//" in text) and starts_comment(text):  # noqa: SIM102
                 if not (judge_comments and self._is_data(line, text)):
                     continue
             try:
@@ -220,6 +195,10 @@ class Table:
             except csv.Error:
                 cause = "a quotation mark opens a cell that does not end, or is too long."
                 raise self.source.error(line, cause) from None
+            # Before `restore`, for a name that we wrote with an apostrophe is no error.
+            may_fail = "#" in text or ":5" in text or '"' in text
+            if may_fail and (failed := [k for k, cell in enumerate(cells) if is_error_value(cell)]):
+                self._error_values[line] = failed
             if any(cells):
                 yield line, [restore(cell) for cell in cells] if "'" in text or '"' in text else cells
 
@@ -228,7 +207,7 @@ class Table:
         if len(cells) != len(self.header) or not all(cells[self.positions[c.name]] for c in self.columns if c.required):
             return False
         numbers = [cells[position] for position in self._numeric if cells[position]]
-        return all(re.fullmatch(r"[-+−–.,/%eE0-9 ]+", amount(cell)[0]) for cell in numbers)
+        return all(re.fullmatch(r"[-+−–.,/%eE0-9 ]+", amount(split_part(cell)[0])[0]) for cell in numbers)
 
     def _is_data(self, line: int, text: str) -> bool:
         """Tell a row whose first name starts with # from a comment, and from a row that was commented out."""
@@ -249,24 +228,65 @@ class Table:
     @cached_property
     def _later_cells(self) -> set[str]:
         """The names that the file uses where no comment can start."""
-        lines = (text for _, text in islice(self.source.lines(), self.header_line, None))
+        lines = (text for _, text in islice(self.source.lines(), self._header_end, None))
         return {cell for text in lines for cell in _split_line(text, self.separator)[1:]}
 
     def _has_row_names(self) -> bool:
         """R's write.table numbers the rows, and leaves that column out of the header."""
         seen: set[str] = set()
-        for _, cells in self._body():
+        for _, cells in self._lines():
             if len(cells) != len(self.header) + 1 or not cells[-1] or not cells[0].isdecimal() or cells[0] in seen:
                 return False
             seen.add(cells[0])
         return bool(seen)
 
 
-def header_key(header: str) -> str:
-    """A header without case, spaces and punctuation. A prime stays, for it tells s' from s."""
-    return re.sub(
-        r"[^\w']|_", "", unicodedata.normalize("NFC", header).casefold().replace("’", "'").replace("′", "'")
-    ).lstrip("'")
+def _has_header(source: Source, columns: Sequence[Column]) -> bool:
+    try:
+        return bool(_find_header(source, columns))
+    except InputError:
+        return False
+
+
+def _find_header(source: Source, columns: Sequence[Column]) -> tuple[int, int, str, list[str]]:
+    """The first row that names every required column: its first and last line, its separator and its cells.
+
+    One that looks like a comment is the last resort.
+    """
+    wanted, required = keyed(columns), [column.name for column in columns if column.required]
+    lines = list(islice(((n, text[:100_000]) for n, text in source.lines() if not text.isspace()), _TITLE_LINES))
+    if not lines:
+        raise source.error(None, "the file is empty.")
+    rows = [_whole_row(lines[k : k + _HEADER_LINES]) for k in range(len(lines))]
+    rows.sort(key=lambda row: starts_comment(row[2]))
+    readings = []
+    for separators in (_SEPARATORS[:-1], " ") if source.doubtful_texts is None else (",",):
+        for line, end, text in rows:
+            here = []
+            for separator in separators:
+                cells = _split_line(text.lstrip("#") if separator == " " else text, separator)
+                found = set(names_of(cells, wanted)) - {None}
+                here.append((len(found), line, separator, cells, [name for name in required if name not in found]))
+            count, _, separator, cells, missing = best = max(here, key=lambda reading: reading[0])
+            if count and not missing and (separator != " " or 2 * count > len(cells)):
+                return line, end, separator, [restore(cell) for cell in cells]
+            readings += [best] if missing else []
+    count, line, _, cells, missing = max(readings, key=lambda reading: reading[0], default=(0, 0, "", [], []))
+    if 2 * count < len(required) or not count:
+        raise source.error(rows[0][0], f"found no header. The table needs one, such as {','.join(required)}.")
+    raise source.error(line, lacks(missing[0], columns, cells))
+
+
+def _whole_row(lines: Sequence[tuple[int, str]]) -> tuple[int, int, str]:
+    """The first line, with those that a quoted cell runs on into: their first and last number, and their text."""
+    (first, start), text = lines[0], ""
+    if re.search(r'(?:^|[,;\t| ])"[^"]*+\Z', start.replace('""', "")):
+        end = start[len(start.rstrip("\r\n")) :]
+        for (before, _), (last, more) in pairwise([(first - 1, ""), *lines]):
+            text += end * (last - before - 1) + more  # Blank lines are not among them.
+            if text.count('"') % 2 == 0:
+                return first, last, text[:100_000]
+    return first, first, start
 
 
 def _split(text: str, separator: str, more: Iterable[tuple[int, str]]) -> list[str]:
@@ -290,31 +310,6 @@ def _split_line(text: str, separator: str) -> list[str]:
         return _split(text, separator, ())
     except csv.Error:
         return []
-
-
-def _lacks(name: str, columns: Sequence[Column], header: Sequence[str]) -> str:
-    synonyms = next(column.synonyms for column in columns if column.name == name)
-    others = f" (or {', '.join(synonyms[:3])})" if synonyms else ""
-    return f"the header lacks the column {name}{others}; it has {listing([cell[:40] for cell in header])}."
-
-
-def match_columns(
-    header: Sequence[str], columns: Sequence[Column], repeatable: Collection[str] = ()
-) -> tuple[dict[str, int], list[str]]:
-    """The position of each column that is there, and the headers that are neither a column nor an index."""
-    wanted = {header_key(name): column.name for column in columns for name in (column.name, *column.synonyms)}
-    positions: dict[str, int] = {}
-    unknown = []
-    for position, cell in enumerate(header):
-        name = wanted.get(header_key(cell))
-        if name is None:
-            unknown += [] if _INDEX.fullmatch(header_key(cell)) else [cell]
-        elif positions.setdefault(name, position) != position and name not in repeatable:
-            raise InputError(f"the columns {show(header[positions[name]])} and {show(cell)} both give the {name}.")
-    for column in columns:
-        if column.required and column.name not in positions:
-            raise InputError(_lacks(column.name, columns, header))
-    return positions, unknown
 
 
 def read_table(

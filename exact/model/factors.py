@@ -1,19 +1,37 @@
 """A factor for each outcome: reading one, and deciding whether the outcomes of a table really differ in it."""
 
 from collections.abc import Callable, Sequence
+from functools import lru_cache
+from numbers import Real
 from typing import Any, NamedTuple
 
 from gmpy2 import mpq
 
 from ..errors import InputError, option
-from ..numbers import plain, positive
-from ..rates import looks_like_rate, read_factor
+from ..numbers import plain, positive, rational
+from ..rates import BARE, likely_percent, looks_like_rate, read_factor
 
 
 class Discount(NamedTuple):
     """An outcome's factor, given as its inverse."""
 
     value: Any
+
+
+def likely_percentage(entry: Any) -> list[str]:
+    """A warning if an outcome's own factor is a bare number such as 5. One below 1 is ordinary here."""
+    is_discount = isinstance(entry, Discount)
+    value = entry.value if is_discount else entry
+    return list(_doubts(str(value).strip(), is_discount)) if isinstance(value, str | Real) else []
+
+
+@lru_cache(maxsize=1024)  # A column repeats a few factors many times.
+def _doubts(text: str, is_discount: bool) -> list[str]:
+    if not BARE.fullmatch(text) or (number := rational(text)) < 2:
+        return []
+    if is_discount:
+        return [f"Discount {text} is a factor above 1, which shrinks wealth. For {plain(number / 100)} write {text}%."]
+    return likely_percent(text)
 
 
 class Factors:

@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import struct
 import tarfile
 import zipfile
@@ -51,18 +52,24 @@ def umb():
 
 
 def workbook(**sheets):
-    """Each sheet is a list of rows. A cell may be a pair of a value and its number format."""
+    """Each sheet is a list of rows. A cell may be a pair of a value and its number format.
+
+    A text in place of a row, such as ``A2:A4``, merges that range.
+    """
     book = openpyxl.Workbook()
     book.remove(book.active)
     for title, rows in sheets.items():
         sheet = book.create_sheet(title)
         sheet.sheet_state = "hidden" if title.startswith("_") else "visible"
-        for i, row in enumerate(rows, 1):
+        for i, row in enumerate((row for row in rows if not isinstance(row, str)), 1):
             for j, cell in enumerate(row, 1):
                 if isinstance(cell, tuple):
                     sheet.cell(i, j, cell[0]).number_format = cell[1]
                 else:
                     sheet.cell(i, j, cell)
+        for row in rows:
+            if isinstance(row, str):
+                sheet.merge_cells(row)
     book.save(saved := io.BytesIO())
     return saved.getvalue()
 
@@ -70,6 +77,12 @@ def workbook(**sheets):
 def unzipped(data):
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         return {name: archive.read(name) for name in archive.namelist()}
+
+
+def edited(data, old, new):
+    members = unzipped(data)
+    assert any(re.search(old, text) for text in members.values())
+    return zipped({name: re.sub(old, new, text) for name, text in members.items()})
 
 
 def zipped(members):

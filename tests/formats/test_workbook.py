@@ -2,7 +2,6 @@
 
 import datetime
 import json
-import re
 import sys
 
 import pytest
@@ -11,7 +10,7 @@ from gmpy2 import mpq
 import exact
 from exact import InputError, Model
 from exact.cli import main
-from tests.formats.packing import unzipped, workbook, zipped
+from tests.formats.packing import edited, workbook, zipped
 
 HEADER = ["state", "action", "next state", "probability", "reward"]
 ROWS = [HEADER, [1, "go", 1, 0.1, 1.234], [1, "go", 2, (0.9, "0%"), (-1200.5, "$#,##0")], [2, "go", 1, "1/1", 1e-7]]
@@ -20,12 +19,6 @@ MODEL = Model([(1, "go", 1, "0.1", "1.234"), (1, "go", 2, "0.9", "-1200.5"), (2,
 
 def paying(gain):
     return workbook(Data=[HEADER, ["s", "a", "s", 1, gain]])
-
-
-def edited(data, old, new):
-    members = unzipped(data)
-    assert any(re.search(old, text) for text in members.values())
-    return zipped({name: re.sub(old, new, text) for name, text in members.items()})
 
 
 def test_a_number_is_read_by_its_shortest_repr_and_not_as_it_shows(file):
@@ -44,13 +37,23 @@ def test_rows_beyond_the_stated_size_are_read(file):
     assert exact.load(file(small, "m.xlsx")) == MODEL
 
 
-def test_several_sheets_need_a_choice(file):
-    path = file(workbook(Notes=[["hello"]], Data=ROWS), "m.xlsx")
-    with pytest.raises(InputError, match=r"several sheets: Notes, Data.*m\.xlsx#Notes"):
-        exact.load(path)
+def test_of_several_sheets_the_only_table_is_read(file):
+    path = file(workbook(Notes=[["hello", "=1+1"]], Data=ROWS), "m.xlsx")
+    model = exact.load(path)
+    assert model == MODEL and "Read the sheet Data" in model.notes[0]
     with pytest.raises(InputError, match="no sheet Date; it has Notes, Data"):
         exact.load(f"{path}#Date")
+
+
+def test_several_tables_or_none_need_a_choice(file):
+    path = file(workbook(Notes=[["hello"]], Old=ROWS[:2], Data=ROWS), "m.xlsx")
+    with pytest.raises(InputError, match=r"several sheets with such a table: Old, Data.*m\.xlsx#Old"):
+        exact.load(path)
     assert exact.load(f"{path}#Data") == MODEL
+    with pytest.raises(InputError, match="none has the header needed: Notes, More"):
+        exact.load(file(workbook(Notes=[["hello"]], More=[[1]]), "m.xlsx"))
+    with pytest.raises(InputError, match="cell E2: the formula has no stored value"):
+        exact.load(file(workbook(Notes=[["hello"]], Data=[HEADER, ["s", "a", "s", 1, "=1+2"]]), "m.xlsx"))
 
 
 def test_a_formula_counts_by_its_stored_value(file):

@@ -129,9 +129,10 @@ RESULTS = "query,state,at,value,horizon\nW1,s0,,-2,\nwealth,s0,0.7,-2.0,\nvar,s0
 QUERIES = "model,query,state,at,tol,interest,discount_first\nexample:running,var,s0,0.3,1e-3,5%,yes\n"
 
 MONEY = 'state,next,p,reward\ns,s,0.5,"$1,200.50"\ns,s,50%,($3)\n'
+UNITS = 'state,"next\nstate",p (%),gain in CHF,Interest (bp)\ns,s,50,"CHF 1,23,456.5",25\ns,s,50,3-,2%\n'
 CASES = ROOT / "tests" / "formats" / "cases"
 TABLE = tar({"m.csv": written("csv").encode()})[:2048]
-BOOK = workbook(Data=[["state", "next", "p", "reward"], ["s", "s", (0.5, "0%"), 1.5], ["s", "s", "1/2", -2]])
+BOOK = workbook(Data=[["state", "next", "p", "reward"], ["s", "s", (0.5, "0%"), 1.5], [None, "s", "1/2", -2], "A2:A3"])
 BOOK_FILES = {name: data for name, data in unzipped(BOOK).items() if not name.startswith(("docProps", "xl/theme"))}
 PROGRAM = """mdp
 const double given;
@@ -151,7 +152,7 @@ CASSANDRA = [
 
 READERS = {
     "certificate": (certificate, proofs_check.Rejected, [json.dumps(read(path)) for path in STORED]),
-    "csv": (model("csv"), exact.InputError, [written("csv"), written("csv").replace(",", "\t"), SHEET, MONEY]),
+    "csv": (model("csv"), exact.InputError, [written("csv"), written("csv").replace(",", "\t"), SHEET, MONEY, UNITS]),
     "json": (model("json"), exact.InputError, [written("json"), json.dumps(read(STORED[0])), '[["s",1,"s",1.0,2e1]]']),
     "drn": (model("drn"), exact.InputError, [written("drn"), DRN]),
     "tra": (explicit, exact.InputError, TRA),
