@@ -1,5 +1,6 @@
 """What the numbers of a table mean, where that takes the rest of the table: its marks and its currencies."""
 
+import os
 import re
 from collections.abc import Callable, Iterable
 from functools import cached_property
@@ -36,9 +37,9 @@ class Numerals:
 
     def notice_noise(self, number: str, what: str) -> None:
         if not self._saw_noise and (meant := without_noise(number)):
-            self._saw_noise = True
+            self._saw_noise, name = True, os.path.basename(self.source.name)  # Certificates keep the note.
             self.notes.append(
-                f"Read {what} {number} of {self.source.name} as it is written, though it looks like {meant} with a"
+                f"Read {what} {number} of {name} as it is written, though it looks like {meant} with a"
                 " rounding error. Such a difference can change an answer."
             )
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from functools import partial
+from functools import lru_cache, partial
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -144,6 +144,7 @@ def _rows(table: Table, layout: Layout, picker: Picker, files: list[Rewards]) ->
     read_chance, read_gain = (
         number_reader(table.source, partial(table.parse, position=k)) for k in (probability, gain)
     )
+    read_factor = lru_cache(1024)(lambda cell: layout.factor_in(table.with_point(cell, "the factor")))
     what, own = "the cost" if layout.costs else "the reward", None
     for line, cells in table.rows():
         if idoutcome is not None:
@@ -156,7 +157,7 @@ def _rows(table: Table, layout: Layout, picker: Picker, files: list[Rewards]) ->
         amount = sum(file.of(*names) for file in files) if gain is None else read_gain(cells[gain], line, what)
         if factor is not None:
             with placed(table.source.name, line):
-                own = layout.factor_in(table.with_point(cells[factor], "the factor"))
+                own = read_factor(cells[factor])
         yield Row(*names, chance, amount, line, own)
     picker.finish()
     for file in files:

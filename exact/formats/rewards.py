@@ -21,7 +21,7 @@ class Rewards:
     """A row pays every outcome that has its state and, where there are such columns, its action and next state."""
 
     def __init__(self, path: PathLike, options: Options) -> None:
-        gain = gain_column(options.reward)
+        gain = gain_column(options.reward)._replace(required=True)
         self.table = table = Table(read_source(path, options.encoding), [gain, *_KEYS, IDOUTCOME], (), [gain.name])
         with placed(table.source.name, table.header_line):
             free = match_columns(table.header, [*_KEYS, IDOUTCOME])[1]
@@ -38,6 +38,8 @@ class Rewards:
                 if key in self.amounts:
                     raise record.error(f"{self._describe(key)} already has a reward, on line {self.amounts[key][1]}.")
                 self.amounts[key] = record.number(gain.name), record.line
+        if not self.amounts:
+            raise table.source.error(None, "the table has no rows for this model.")
 
     def of(self, *outcome: str) -> mpq:
         """For a state, an action and a next state."""

@@ -9,7 +9,6 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from decimal import Decimal
 from functools import lru_cache
 from typing import Any
 
@@ -207,7 +206,8 @@ def _as_shown(value: float) -> float:
     >>> _as_shown(-100 * 1.1), _as_shown(1 - 0.9), _as_shown(2 / 3)
     (-110.0, 0.1, 0.666666666666667)
     """
-    return float(format(Decimal(value), f".{DIGITS}g"))
+    shown = float(f"{value:.{DIGITS}g}")
+    return value if shown == value else shown
 
 
 @lru_cache(maxsize=256)

@@ -16,7 +16,7 @@ def load(file, moves=MOVES, **tables):
 @pytest.mark.parametrize(
     ("tables", "expected", "note"),
     [
-        ({"srew": "state,reward\ns,1\nt,2\n"}, [1, 1, 1, 2], ""),
+        ({"srew": "A title,\nstate,reward\ns,1\nt,2\n"}, [1, 1, 1, 2], ""),
         ({"trew": "from;action;to;Gain (€)\ns;a;s;1,5\ns;a;t;2\ns;b;t;3\nt;a;s;4\n"}, [1.5, 2, 3, 4], ""),
         ({"trew": "state,next,cost\ns,s,1\ns,t,2\nt,s,3\n"}, [-1, -2, -2, -3], "as costs"),
         ({"srew": "state,r\ns,10\nt,20\n", "trew": "state,action,r\ns,b,3\n"}, [10, 10, 13, 20], "state s, action a"),
@@ -44,6 +44,7 @@ def test_both_tables_may_be_sheets_of_one_workbook_and_hold_several_models(file)
         ),
         ({"trew": "state,r\ns,1\ns,1\n"}, "trew.csv, line 3: state s already has a reward, on line 2"),
         ({"trew": "state,r\ns,\n"}, "trew.csv, line 2: the reward is empty"),
+        ({"trew": "state,r\n"}, "trew.csv: the table has no rows"),
         ({"trew": "state,fee\ns,1\n"}, "trew.csv, line 1: the header lacks the column reward"),
         ({"srew": "state,r\ns,1\n", "trew": "state,cost\ns,1\n"}, "rewards, and the other costs"),
         ({"moves": "state,next,p,r\ns,s,1,1\n", "trew": "state,r\ns,1\n"}, "the column r gives the gains, and so does"),
