@@ -129,9 +129,10 @@ RESULTS = "query,state,at,value,horizon\nW1,s0,,-2,\nwealth,s0,0.7,-2.0,\nvar,s0
 QUERIES = "model,query,state,at,tol,interest,discount_first\nexample:running,var,s0,0.3,1e-3,5%,yes\n"
 
 MONEY = 'state,next,p,reward\ns,s,0.5,"$1,200.50"\ns,s,50%,($3)\n'
+UNITS = 'state,"next\nstate",p (%),gain in CHF,Interest (bp)\ns,s,50,"CHF 1,23,456.5",25\ns,s,50,3-,2%\n'
 CASES = ROOT / "tests" / "formats" / "cases"
 TABLE = tar({"m.csv": written("csv").encode()})[:2048]
-BOOK = workbook(Data=[["state", "next", "p", "reward"], ["s", "s", (0.5, "0%"), 1.5], ["s", "s", "1/2", -2]])
+BOOK = workbook(Data=[["state", "next", "p", "reward"], ["s", "s", (0.5, "0%"), 1.5], [None, "s", "1/2", -2], "A2:A3"])
 BOOK_FILES = {name: data for name, data in unzipped(BOOK).items() if not name.startswith(("docProps", "xl/theme"))}
 PROGRAM = """mdp
 const double given;
@@ -142,14 +143,21 @@ module m
 \t[] !((x > 0) & true) -> 1 : (x' = ((x >= 0) ? (x % 2) : ceil((3 / x))));
 endmodule
 """
+CASSANDRA = [
+    (CASES / "lamp.mdp").read_text(),
+    "values: cost states: 2 actions: L R start: 0.5 0.5 T: L uniform T: R 0 1 1 0 T: R : 1 reset R: L 1 2 3 4\n",
+    "discount: 1 values: reward states: a b actions: 1 observations: x y z start exclude: a\n"
+    "T: * : * : b 1\nO: 0\n1 0 0\n0 0.5 0.5\nR: * : a : * : y -2e1 # pay\nR: 0 : b : b 1 2 3\n",
+]
 
 READERS = {
     "certificate": (certificate, proofs_check.Rejected, [json.dumps(read(path)) for path in STORED]),
-    "csv": (model("csv"), exact.InputError, [written("csv"), written("csv").replace(",", "\t"), SHEET, MONEY]),
+    "csv": (model("csv"), exact.InputError, [written("csv"), written("csv").replace(",", "\t"), SHEET, MONEY, UNITS]),
     "json": (model("json"), exact.InputError, [written("json"), json.dumps(read(STORED[0])), '[["s",1,"s",1.0,2e1]]']),
     "drn": (model("drn"), exact.InputError, [written("drn"), DRN]),
     "tra": (explicit, exact.InputError, TRA),
     "pexp": (model("tra"), exact.InputError, [(CASES / name).read_bytes() for name in ("walk.pexp", "combined.pexp")]),
+    "cassandra": (model("cassandra"), exact.InputError, CASSANDRA),
     "umb": (members(tar), exact.InputError, [spread(umb())]),
     "archive": (model(None), exact.InputError, [TABLE, gzip.compress(TABLE), lzma.compress(TABLE), BOOK]),
     "workbook": (members(zipped), exact.InputError, [spread(BOOK_FILES)]),
