@@ -4,6 +4,7 @@ A pool of `concurrent.futures` breaks as a whole when one worker dies, and leave
 is killed. Here a death costs one attempt at one row, and a worker ends as soon as its input closes.
 """
 
+import logging
 import os
 import queue
 import subprocess
@@ -80,6 +81,7 @@ def serve() -> None:
     """The life of a worker."""
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # Whatever a library prints must not end up in a reply.
+    logging.disable(logging.WARNING)  # Else each worker would repeat a warning about the machine.
     requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
 
     def listen() -> None:

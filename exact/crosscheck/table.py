@@ -11,6 +11,7 @@ from ..display import listing
 from ..errors import InputError, as_cause, placed
 from ..files import PathLike
 from ..formats.table import Column, match_columns, read_table
+from ..formats.units import in_unit
 from ..model import Chain, Model, arena_of
 from ..model.start import Start
 from ..numbers import OutOfRange, rational
@@ -76,7 +77,8 @@ def results_from_rows(
 
 def _cells(row: Any) -> list[Any]:
     if isinstance(row, Mapping):
-        positions, values = match_columns(list(map(str, row)), COLUMNS)[0], list(row.values())
+        positions = match_columns(list(map(str, row)), COLUMNS)[0]
+        values = [in_unit(entry, str(header)) for header, entry in row.items()]
         names = ("query", "state", "at", "value", "horizon")
         return [values[positions[name]] if name in positions else None for name in names]
     if isinstance(row, str | bytes | Set) or not hasattr(row, "__len__") or len(row) != 4:

@@ -85,7 +85,7 @@ def test_the_kernel_works_when_its_cache_cannot_be_written(tmp_path):
     }
     command = [sys.executable, "-m", "exact", "wealth", "example:market", "--prob", "0.95", "--tol", "0.1"]
     done = subprocess.run(command, env=os.environ | settings, capture_output=True, text=True)
-    assert (done.returncode, done.stderr) == (0, "")
+    assert done.returncode == 0 and done.stderr.count("\n") == 1 and "NUMBA_CACHE_DIR" in done.stderr
 
 
 def test_a_damaged_cache_is_compiled_again(tmp_path):
