@@ -7,7 +7,7 @@ from proofs_check import Rejected
 from proofs_check.reading import mapping, read
 
 from ..errors import InputError, show
-from ..formats.table import Table
+from ..formats.table import Table, header_key
 
 FORMAT = "exact-solvency-batch/1"
 ADDED = ("lower", "upper", "certificate", "status", "message")
@@ -31,9 +31,12 @@ class WholeTable(Table):
     """The rows of a batch, as its queries and as its results."""
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:
-        """Unlike other tables, this one passes on a row with too many cells, for `question` to refuse."""
-        width = len(self.header)
-        for line, cells in self._body(judge_comments=False):
+        """Unlike other tables, this one passes on a row with too many cells, for `question` to refuse.
+
+        A # before a model or a query takes the row out. Before a name of the user's own, it may be part of the name.
+        """
+        width, is_named = len(self.header), header_key(self.header[0]) in ("name", "method")
+        for line, cells in self._body(judge_comments=is_named):
             cells = cells[self._row_names :]
             cells = cells if any(cells[width:]) else (cells + [""] * width)[:width]
             if cells != self.header:

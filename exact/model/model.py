@@ -128,6 +128,7 @@ class Model:
         ----------
         transitions : array or list of matrices
             Of shape (A, S, S) or (S, A, S), or (S, S) for a chain. An all-zero row is an action that the state lacks.
+            Lists ``P[state][action][next]`` may give each state its own number of actions.
         rewards : array or list of matrices
             Of shape (S,) or (S, A), or that of the transitions. A reward of -inf also marks a lacking action.
         interest : number, optional
@@ -190,6 +191,7 @@ class Model:
         ----------
         environment : Env or mapping
             The environment, or its table ``P``. A copy is played, and refused if it leaves its table.
+            The table of the outermost wrapper that has one counts.
         interest : number, optional
             The factor ρ: ``"5%"``, ``1.05`` and ``"21/20"`` are the same.
         discount : number, optional

@@ -1,7 +1,8 @@
-"""A batch finds the sheets of a workbook as it finds files."""
+"""A batch as people save it from a spreadsheet."""
 
 import pytest
 
+from exact import InputError
 from exact.batch import run_batch
 
 
@@ -14,3 +15,11 @@ def test_a_sheet_of_a_workbook_beside_the_table(tmp_path):
     book.save(tmp_path / "book.xlsx")
     (tmp_path / "q.csv").write_text("model,query,interest\nbook.xlsx#Low,mean,2\nbook.xlsx#High,mean,2\n")
     assert [row.lower for row in run_batch(tmp_path / "q.csv", tmp_path / "out").rows] == [2, 6]
+
+
+def test_a_row_whose_name_starts_with_a_hash_is_not_dropped_in_silence(tmp_path):
+    (tmp_path / "q.csv").write_text("name,model,query,state\n# a remark\n#1,example:running,W1,s0\n")
+    with pytest.raises(InputError, match="line 3"):
+        run_batch(tmp_path / "q.csv", tmp_path / "out")
+    (tmp_path / "q.csv").write_text('name,model,query,state\n# a remark\n"#1",example:running,W1,s0\n')
+    assert [row.lower for row in run_batch(tmp_path / "q.csv", tmp_path / "out").rows] == [-2]

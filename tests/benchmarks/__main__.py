@@ -105,6 +105,13 @@ def tail_means(folder):
         row(f"{name} to {tol}", found["answer"], *(f"{found[query]:.2f} s" for query in ("cvar", "var")))
 
 
+def controllers():
+    header("Query", "Pairs reached", "Under a controller", "The chain as a model")
+    for query in "mean", "var", "cvar":
+        found = job("controller", query)
+        row(f"`{query}`", f"{found['pairs']:,}", *(f"{found[way]:.2f} s" for way in ("controller", "chain")))
+
+
 def run_work(folder, work, time_limit=None, with_peer=False):
     source = str(folder / work.source) if work.source.endswith(".csv") else work.source
     found = job("query", work._replace(source=source), time_limit, with_peer)
@@ -166,7 +173,7 @@ def cold_starts(scratch):
 def main():
     parser = argparse.ArgumentParser(prog="make bench ARGS=", description=__doc__)
     parser.add_argument("--domains", type=Path, default=SHARED / "domains", help="the folder with machine.csv etc.")
-    parser.add_argument("--only", choices=["storm", "models", "cvar", "horizons", "floors", "start"])
+    parser.add_argument("--only", choices=["storm", "models", "cvar", "horizons", "floors", "memory", "start"])
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         if options.only in (None, "storm"):
@@ -179,6 +186,8 @@ def main():
             long_horizons(Path(name), options.domains.parent)
         if options.only in (None, "floors"):
             floors(options.domains.parent)
+        if options.only in (None, "memory"):
+            controllers()
         if options.only in (None, "start"):
             cold_starts(Path(name))
     if not options.domains.is_dir():

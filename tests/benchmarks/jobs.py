@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import math
 import resource
 import sys
 import time
@@ -77,6 +78,37 @@ def tail_means(source, state, tol):
     return found
 
 
+def controller(query):
+    """A controller with 10 memories on 200 random states, and the same chain as a model. Best of three runs."""
+    model, memories = load(200, "10%"), 10
+
+    def act(state, memory):
+        return list(model.actions[state])[memory % 3]
+
+    def update(state, memory, action, target, gain):
+        return (memory + 1 + (gain > 0)) % memories
+
+    rows = [
+        (f"{s}/{m}", "go", f"{t}/{update(s, m, None, t, gain)}", p, gain)
+        for s, m in product(model.states, range(memories))
+        for t, p, gain in model.actions[s][act(s, m)]
+    ]
+    asked, found = {"tol": "1e-6"} if query == "mean" else {"risk": "0.1", "tol": "0.05"}, {}
+    exact.cvar(exact.load("example:market", "1%"), risk="1/2", tol=5)
+    ways = {
+        "chain": lambda: getattr(exact, query)(chain, state="0/0", **asked),
+        "controller": lambda: getattr(exact, query)(model, state=0, policy=exact.Controller(0, act, update), **asked),
+    }
+    chain, results = exact.Model(rows, model.interest), []
+    for name in [*ways] * 3:
+        started = time.perf_counter()
+        results.append(ways[name]())
+        found[name] = min(found.get(name, math.inf), time.perf_counter() - started)
+    if max(each.lower for each in results) > min(each.upper for each in results):
+        raise SystemExit(f"{results} disagree")
+    return found | {"pairs": len({tuple(row[:2]) for row in results[-1].certificate.claim["controller"]["act"]})}
+
+
 def bounds(states):
     model, before = load(states, "10%"), peak_megabytes()
     started = time.perf_counter()
@@ -95,10 +127,5 @@ def storm(method, relative):
 
 if __name__ == "__main__":
     name, *arguments = json.loads(sys.argv[1])
-    print(
-        json.dumps(
-            {"wealth": wealth, "query": query, "tail_means": tail_means, "bounds": bounds, "storm": storm}[name](
-                *arguments
-            )
-        )
-    )
+    jobs = {job.__name__: job for job in (wealth, query, tail_means, controller, bounds, storm)}
+    print(json.dumps(jobs[name](*arguments)))

@@ -30,6 +30,7 @@ def test_every_kind_and_every_sort_of_proof_is_stored():
     parts = {"lower", "upper", "bounds", "table", "tail", "lp", "game", "levels", "strategy", "opponent", "layers"}
     assert {part for each in stored for part in each["proof"]} == parts
     assert {field for each in stored for field in each["claim"]} >= {"policy", "horizon", "slack", "discount_first"}
+    assert {field for each in stored for field in each["claim"]} >= {"schedule", "controller", "start"}
     assert {field for each in stored for field in each["model"]} >= {"floor", "debt_interest"}
     assert any(each["model"].get("interest", "") is None for each in stored)
 
