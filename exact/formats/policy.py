@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 
 from gmpy2 import mpq
 
+from ..display import listing
 from ..errors import placed, show
 from ..files import PathLike
 from ..model import Arena, ByName, Model, Outcome, Outcomes, Policy, arena_of, find_name
@@ -25,9 +26,9 @@ COLUMNS = (
     PROBABILITY,
     Column("step", required=False, number=True),
     Column("memory", required=False),
-    Column("next_state", required=False),
+    Column("next_state", ("idstateto",), required=False),
     Column("next_memory", required=False),
-    Column("gain", required=False, number=True),
+    Column("gain", ("reward",), required=False, number=True),
 )
 
 Choice = tuple[str, str, mpq, int]  # A state, an action, its weight and the line.
@@ -66,6 +67,8 @@ def policy_in(source: Source, model: Model, strict: bool) -> Policy:
     table = Table(source, COLUMNS, arena_of(model).actions)
     if "step" in table and "memory" in table:
         raise source.error(table.header_line, "a policy has a column step or a column memory, not both.")
+    if table.unknown and ("step" in table or "memory" in table):  # One of them may be meant to select outcomes.
+        table.notes.append(f"Ignored these columns of the policy: {listing(table.unknown)}.")
     if "memory" in table:
         return _controller(table, model, strict)
     if "next_memory" in table:
@@ -110,6 +113,8 @@ def _controller(table: Table, model: Model, strict: bool) -> Remembering:
         memories.setdefault(record["memory"], []).append(record)
     if not memories:
         raise table.source.error(None, "the table has no rows.")
+    if len(memories) > 1 and "next_memory" not in table:
+        raise table.source.error(table.header_line, "the header lacks the column next_memory, so no memory changes.")
     arena, rules, notes, lines = arena_of(model), dict[Pair, Rule](), list(table.notes), dict[Pair, int]()
     for memory, records in memories.items():
         moves = _by_action(records, arena)

@@ -110,7 +110,9 @@ class Question:
         """On the repairs to the policy and the start, and on states that a table leaves out."""
         kept = set(self.chain.starts or ())
         left = [state for state in self.model.states if state not in kept] if kept and not self.state else []
-        lacking = [f"The controller has no rule with its first memory for {listing(left)}, so the table leaves those out."]
+        lacking = [
+            f"The controller has no rule with its first memory for {listing(left)}, so the table leaves those out."
+        ]
         return (*self.chain.notes, *(self.start.notes if self.start else ()), *(lacking if left else ()))
 
     def setting(self) -> Json:

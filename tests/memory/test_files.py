@@ -113,6 +113,7 @@ def test_what_takes_a_certificate_serves_it_or_refuses_by_name(run, capsys, quer
         ("step,state,action\n0,s,toss\n0,s,good\n", "line 3.*already has an action, on line 2"),
         ("step,memory,state,action\n0,a,s,toss\n", "line 1.*not both"),
         ("state,action,next_memory\ns,toss,a\n", "needs a column memory"),
+        ("state,memory,action,new_memory\ns,a,toss,b\ns,b,good,b\n", "line 1.*lacks the column next_memory"),
         ("state,memory,action\ns,a,toss\nq,a,toss\n", "line 3.*no state q"),
         ("state,memory,action\ns,a@b,toss\n", "line 2.*cannot hold @"),
         ("state,memory,action,next_state,next_memory\ns,a,toss,z,b\n", "line 2.*no outcome with next state z"),
@@ -155,3 +156,11 @@ def test_bounds_under_a_policy_say_nothing_of_other_strategies(run):
     Path("toss.csv").write_text("state,action\ns,toss\n")
     for name in "toss.csv", "late.csv", "until.csv":
         assert "every strategy" not in run("bounds", *MODEL, "--policy", name)
+
+
+@pytest.mark.parametrize(("header", "truth", "notes"), [("Reward", "-2/5", 0), ("won", "1/2", 1)])
+def test_a_column_of_a_controller_is_read_or_named(header, truth, notes):
+    Path("p.csv").write_text(FILES["until.csv"].replace("gain", header))
+    model = exact.load("m.csv", interest=2)
+    found = exact.mean(model, state="s", policy=read_policy("p.csv", model))
+    assert (found.lower, sum(header in note for note in found.notes)) == (Fraction(truth), notes)
