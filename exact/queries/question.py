@@ -111,7 +111,7 @@ class Question:
         kept = set(self.chain.starts or ())
         left = [state for state in self.model.states if state not in kept] if kept and not self.state else []
         lacking = [
-            f"The controller has no rule with its first memory for {listing(left)}, so the table leaves those out."
+            f"Left out the states in which the controller has no rule for its first memory: {listing(left)}."
         ]
         return (*self.chain.notes, *(self.start.notes if self.start else ()), *(lacking if left else ()))
 
