@@ -110,9 +110,7 @@ class Question:
         """On the repairs to the policy and the start, and on states that a table leaves out."""
         kept = set(self.chain.starts or ())
         left = [state for state in self.model.states if state not in kept] if kept and not self.state else []
-        lacking = [
-            f"Left out the states in which the controller has no rule for its first memory: {listing(left)}."
-        ]
+        lacking = [f"Left out the states in which the controller has no rule for its first memory: {listing(left)}."]
         return (*self.chain.notes, *(self.start.notes if self.start else ()), *(lacking if left else ()))
 
     def setting(self) -> Json:

@@ -1322,3 +1322,10 @@ forge(
     "names no action",
     form=MEANINGLESS,
 )
+forge(
+    "K8",
+    "a memory with no rule",
+    changed(CONTROLLED, ("claim", "controller", "act"), UNTIL["act"][:1]),
+    "names no action",
+    form=MEANINGLESS,
+)

@@ -74,6 +74,12 @@ DERIVED = {
         ),
         f"With a factor for each outcome{UNDER('controller')}State s has L = 3/8, W1 = 1 and U = 1.{EVER}",
     ),
+    "the wealth under a schedule": (
+        certificate(
+            CHOICE, wealth("1/2", 0, 0, schedule=LATE), curves(**{"s@0": jump(0, "bad"), "s@1": jump(-1, "good")})
+        ),
+        f"{TWO}{UNDER('schedule')}The least wealth that keeps state s solvent with probability 1/2 is exactly 0.{EVER}",
+    ),
     "a sure schedule": (
         certificate(
             CHOICE,

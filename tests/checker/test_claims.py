@@ -645,3 +645,8 @@ def test_a_verdict_names_eight_states_of_a_random_start(count, more):
     claim = proofs_check.check(means(about, ["start 0 draw", *(f"{s}@ 0 stay" for s in start)], start=start))
     assert claim.words.endswith(f"It draws {', '.join(f's{k} with 1/{count}' for k in range(8))}{more}.")
     assert claim.policy_hash is None
+
+
+def test_a_rejection_spells_a_root():
+    with pytest.raises(proofs_check.Rejected, match=r"claimed to be 5 \+ 3 \* sqrt\(1/2\), but"):
+        proofs_check.check(game("1/2", {"a": ("1", {"a": 1})}, a="5 3 a"))

@@ -47,6 +47,7 @@ ROUGH = curves(
         ("pieces", 2, TRUE["value by a cycle"][0]),
         ("work", 24, TRUE["var"][0]),
         ("work", 4, TRUE["value by a cycle"][0]),
+        ("bytes", len("a@" + "b@"), TRUE["a random start"][0]),
         ("states", 3, STEPPED),
         ("pieces", 3, STEPPED),
         ("bytes", len("1:s@1" + "2:s@2" + "end"), STEPPED),

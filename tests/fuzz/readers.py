@@ -15,7 +15,9 @@ from exact.crosscheck.table import read_results
 from exact.formats.policy import read_policy
 from exact.formats.programs import exact_prism
 from exact.formats.source import read_source
+from exact.formats.start import read_start
 from exact.model import Chain
+from exact.model.chain import under_policy
 from proofs_check.reading import read
 from tests.checker.building import ROOT, STORED
 from tests.checker.truth import refuted
@@ -164,10 +166,15 @@ READERS = {
     "program": (program, exact.InputError, [PROGRAM]),
     "game": (exact.games.load, exact.InputError, [json.dumps({"discount": "sqrt(1/2)", "states": GAME}, indent=1)]),
     "policy": (
-        lambda path: read_policy(path, RUNNING),
+        lambda path: under_policy(RUNNING, read_policy(path, RUNNING)).policy_hash,
         exact.InputError,
-        ["state,action,probability\ns0,work,1/2\ns0,invest,0.5\n"],
+        [
+            "state,action,probability\ns0,work,1/2\ns0,invest,0.5\n",
+            "step,state,action\n0,s0,work\n2,s0,invest\n",
+            "state,memory,action,next_state,gain,next_memory\ns0,a,invest,s1,-10,b\ns0,b,work,,,\n",
+        ],
     ),
+    "start": (lambda path: read_start(path, RUNNING), exact.InputError, ["state,probability\ns0,1/4\ns1,75%\n"]),
     "results": (lambda path: read_results(path, RUNNING, Chain(RUNNING), False, None), exact.InputError, [RESULTS]),
     "queries": (queries, exact.InputError, [QUERIES]),
 }

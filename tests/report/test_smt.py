@@ -138,6 +138,10 @@ def test_z3_and_the_checker_agree_near_each_true_claim_of_the_second_format(name
     ids=lambda each: each.stem,
 )
 def test_a_small_stored_certificate_is_unsat(path):
+    if '"exact-solvency/3"' in path.read_text("utf-8"):
+        with pytest.raises(exact.InputError, match="SMT-LIB export does not state"):
+            to_smt2(path)
+        return
     assert opinion(path) == "unsat"
 
 
