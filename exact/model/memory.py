@@ -182,7 +182,10 @@ def listed(model: Model, controller: Controller, starts: Iterable[str], horizon:
     def act(state: str, memory: Any) -> dict[str, mpq]:
         if len(arena.actions[state]) == 1:
             return dict.fromkeys(arena.actions[state], mpq(1))
-        source, choice = f"The controller, with memory {sketch(memory)}", controller.act(as_state(state), memory)
+        choice = controller.act(as_state(state), memory)
+        if type(choice) in (str, int) and (name := str(choice)) in arena.actions[state]:
+            return {name: mpq(1)}
+        source = f"The controller, with memory {sketch(memory)}"
         if choice is None:
             raise InputError(f"{source}: it names no action for state {show(state)}.")
         weights, repairs = rescaled(weights_of(model, choice_rows([(state, choice)]), source))

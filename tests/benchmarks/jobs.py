@@ -79,8 +79,8 @@ def tail_means(source, state, tol):
 
 
 def controller(query):
-    """A controller with 10 memories on 200 random states, and the same chain as a model. Best of three runs."""
-    model, memories = load(200, "10%"), 10
+    """A controller with 10 memories on 215 random states, and the same chain as a model. Best of three runs."""
+    model, memories = load(215, "10%"), 10
 
     def act(state, memory):
         return list(model.actions[state])[memory % 3]
