@@ -7,7 +7,7 @@ import pytest
 from tests.manual import Page, run
 
 
-@pytest.mark.parametrize(("page", "commands"), [("cross-checking.md", 2), ("batch.md", 1)])
+@pytest.mark.parametrize(("page", "commands"), [("cross-checking.md", 3), ("batch.md", 1)])
 def test_the_examples_print_what_the_page_shows(page, commands, tmp_path, monkeypatch, capsys):
     page = Page(f"docs/{page}")
     monkeypatch.chdir(tmp_path)
