@@ -6,7 +6,8 @@ import pytest
 from gmpy2 import mpq
 
 import exact
-from exact.formats.table import Column, read_table
+from exact.formats.headers import Column
+from exact.formats.table import read_table
 from tests.models import coin, random_model, running
 from tests.oracle import Oracle, fraction
 

@@ -19,8 +19,9 @@ from ..display import listing
 from ..errors import DRAWN, InputError, placed, show
 from ..files import PathLike
 from ..formats.cells import blank
+from ..formats.headers import Column
 from ..formats.source import read_source
-from ..formats.table import Column, Record
+from ..formats.table import Record
 from ..model import find_name
 from ..queries.rows import kind_named, unpadded
 from .claimed import Claimed, read_claimed

@@ -16,7 +16,8 @@ from proofs_check import Rejected
 from ..certificate import Certificate
 from ..errors import InputError, option, show
 from ..files import PathLike, check_writable, write_file
-from ..formats.table import header_key, write_table
+from ..formats.headers import header_key
+from ..formats.table import write_table
 from ..kinds.solved import Mean
 from ..numbers import as_decimals
 from ..queries.answering import Answer, admit, restate_mean

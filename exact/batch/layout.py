@@ -7,7 +7,8 @@ from proofs_check import Rejected
 from proofs_check.reading import mapping, read
 
 from ..errors import InputError, show
-from ..formats.table import Table, header_key
+from ..formats.headers import header_key
+from ..formats.table import Table
 
 FORMAT = "exact-solvency-batch/1"
 ADDED = ("lower", "upper", "certificate", "status", "message")

@@ -10,8 +10,8 @@ from gmpy2 import mpq
 
 from ..certificate import Json
 from ..errors import pandas_or_refusal
+from ..formats.headers import Column
 from ..formats.source import read_source
-from ..formats.table import Column
 from ..numbers import to_float
 from .layout import WholeTable
 

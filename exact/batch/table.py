@@ -11,9 +11,10 @@ from ..errors import InputError, placed, show
 from ..files import PathLike, file_and_sheet
 from ..formats import load
 from ..formats.cells import blank
+from ..formats.headers import Column
 from ..formats.source import Source, read_source
 from ..formats.start import read_start
-from ..formats.table import Column, Record, format_table
+from ..formats.table import Record, format_table
 from ..model import Chain, Model
 from ..model.start import Start
 from ..queries.policies import load_policy

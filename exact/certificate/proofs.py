@@ -24,6 +24,14 @@ class Naming(NamedTuple):
     horizon: int | None
     memory: str | None
 
+    def key(self, state: str, layer: int | None) -> str:
+        """Under a policy with memory, it holds only for the first step."""
+        if isinstance(state, Drawn):
+            return START
+        if self.memory is not None:
+            return pair_name(state, self.memory, layer)
+        return state if layer is None else layer_name(layer, state)
+
 
 class Playable(ABC):
     """A proof that names an action for each state, step and wealth.
@@ -35,8 +43,8 @@ class Playable(ABC):
     of_shortfall = False  # Whether it bounds the shortfall D, and not Val.
 
     def __init__(self, proof: Json, keys: Collection[str], naming: Naming) -> None:
-        self._proof, self._keys = proof, keys
-        self._interest, self._horizon, self._memory = interest, horizon, _ = naming
+        self._proof, self._keys, self._naming = proof, keys, naming
+        self._interest, self._horizon = interest, horizon = naming.interest, naming.horizon
         self.has_tail = "tail" in proof
         self.has_layers = horizon is not None and not self.has_tail
         self.best_tail = self.sure_tail = mpq(0)
@@ -45,12 +53,7 @@ class Playable(ABC):
             self.best_tail, self.sure_tail = -min(r.L for r in rows) / shrink, -max(r.W1 for r in rows) / shrink
 
     def _key(self, state: str, step: int) -> str:
-        """Under a policy with memory, it holds only for the first step."""
-        if isinstance(state, Drawn):
-            return START
-        if self._memory is not None:
-            return pair_name(state, self._memory, step if self.has_layers else None)
-        return layer_name(step, state) if self.has_layers else state
+        return self._naming.key(state, step if self.has_layers else None)
 
     def covers(self, state: str, step: int) -> bool:
         return self._key(state, step) in self._keys
@@ -175,19 +178,12 @@ class Witness(NamedTuple):
                 return key
             return DRAWN if key == START else key.removesuffix("@") if not naming.memory else key
 
-        first = (
-            START
-            if isinstance(state, Drawn)
-            else state
-            if naming.memory is None
-            else pair_name(state, naming.memory, None)
-        )
         strategy = {named(key): action for key, action in proof.get("strategy", {}).items()}
         opponent = {
             named(key): {action: (named(target), mpq(gain)) for action, (target, gain) in replies.items()}
             for key, replies in proof.get("opponent", {}).items()
         }
-        return cls(mpq(proof["levels"][START if isinstance(state, Drawn) else first]), strategy, opponent)
+        return cls(mpq(proof["levels"][naming.key(state, None)]), strategy, opponent)
 
 
 Proof: TypeAlias = CurveProof | TableProof | BoundsProof | RowProof | Witness | None  # A game's claim is its own proof.

@@ -10,7 +10,8 @@ from gmpy2 import mpq
 from ..display import listing
 from ..errors import InputError, as_cause, placed
 from ..files import PathLike
-from ..formats.table import Column, match_columns, read_table
+from ..formats.headers import Column, match_columns
+from ..formats.table import read_table
 from ..formats.units import in_unit
 from ..model import Chain, Model, arena_of
 from ..model.start import Start

@@ -13,8 +13,9 @@ from ..model import Arena, ByName, Model, Outcome, Outcomes, Policy, arena_of, f
 from ..model.memory import Pair, Remembering, Rule, controller_of, schedule_of
 from ..model.policy import require_all, rescaled, weights_of
 from ..numbers import whole
+from .headers import Column
 from .source import Source, read_source
-from .table import Column, Record, Table
+from .table import Record, Table
 
 __all__ = ["read_policy"]
 

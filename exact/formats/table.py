@@ -22,12 +22,10 @@ from ..errors import InputError, placed, show
 from ..files import PathLike, write_file
 from ..numbers import plain, rational
 from .cells import amount, cell_name, is_error_value, protect, restore, starts_comment
-from .headers import Column, header_key, keyed, lacks, match_columns, names_of
+from .headers import Column, keyed, lacks, match_columns, names_of
 from .numerals import Numerals
 from .source import Source, read_source
 from .units import PARTS, header_unit, split_part, with_part
-
-__all__ = ["Column", "Record", "Table", "format_table", "header_key", "match_columns", "read_table", "write_table"]
 
 _SEPARATORS = ",;\t| "
 _TITLE_LINES = 200

@@ -6,7 +6,7 @@ from typing import Any
 
 from ..errors import InputError, show
 from ..formats.cells import blank
-from ..formats.table import Column
+from ..formats.headers import Column
 from ..kinds import COLUMNS, KINDS
 from ..model import Chain, Model, arena_of
 from ..numbers import Number

@@ -7,8 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from exact import InputError
+from exact.formats.headers import Column
 from exact.formats.source import Source
-from exact.formats.table import Column, Table, format_table, read_table, write_table
+from exact.formats.table import Table, format_table, read_table, write_table
 
 COLUMNS = [Column("state", ("from",)), Column("value", number=True), Column("at", required=False, number=True)]
 
