@@ -11,7 +11,7 @@ from gmpy2 import mpq
 
 from .certificate import Json
 from .model import Outcome
-from .numbers import ceil, floor, magnitude
+from .numbers import ceil, floor, is_finite, magnitude, width_of
 
 Enough = Callable[[mpq, mpq], bool]
 """Whether the caller would settle for an enclosure, even one that is wider than the tolerance."""
@@ -23,6 +23,7 @@ class Goal(ABC):
     tol: mpq
     enough: Enough | None = None
     minds_mean: bool = False  # Whether, of the strategies that attain an exact answer, one with a good mean is wanted.
+    is_worst: bool = False  # Whether it is about the worst strategy.
 
     @abstractmethod
     def before(self, step: Outcome) -> Goal:
@@ -46,7 +47,7 @@ class OfWealth(Goal):
         return replace(self, tol=self.tol / step.factor, enough=judge)
 
     def after(self, step: Outcome, proved: Proved) -> Proved:
-        return Proved(self, *map(step.after, proved[1:]))
+        return Proved(self, *map(step.after, proved[1:4]))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -94,27 +95,31 @@ class Proved(NamedTuple):
     """The enclosure that a proof gives a goal.
 
     For Val, `attained` is the lower curve at wealth + slack. For a shortfall it is the wealth that attains `upper`.
+    An area between steps is that of a `span` of wealths, which `is_whole` if Val does nearly all its rising there.
     """
 
     goal: Goal
     lower: mpq
     upper: mpq
     attained: mpq = mpq(0)
+    span: tuple[mpq, mpq] | None = None
+    is_whole: bool = True
 
     @property
     def width(self) -> mpq:
-        return self.upper - self.lower
+        return width_of(self.lower, self.upper)
 
     @property
     def met(self) -> bool:
         goal = self.goal
         if isinstance(goal, ValueGoal) and goal.slack is not None:
             return self.attained >= self.upper
-        return self.width <= goal.tol or (goal.enough is not None and goal.enough(self.lower, self.upper))
+        is_narrow = self.is_whole and self.width <= goal.tol
+        return is_narrow or (goal.enough is not None and goal.enough(self.lower, self.upper))
 
     def shortened(self, scale: mpq | int = 1) -> Proved:
         """Round outward until `scale` times each end has a few digits beyond the width, unless that costs the goal."""
-        if not self.width:
+        if not (self.width and is_finite(self.width)):
             return self
         unit = mpq(10) ** (magnitude(scale * self.width) - 3)
         lower, upper = (

@@ -18,6 +18,9 @@ from .errors import InputError, enforce, show
 
 Number: TypeAlias = str | int | float | Fraction | Decimal | mpq
 
+INFINITY: Any = math.inf
+"""An infinite end of an enclosure. It is the only float among the answers, and rounds nothing."""
+
 T = TypeVar("T")
 Rounding: TypeAlias = Literal["down", "up", "nearest"]
 
@@ -93,6 +96,18 @@ def remembering(parse: Callable[[Any, str], mpq] = rational) -> Callable[[Any, s
     return number
 
 
+class Speller:
+    """`str` for the many numbers of one model or proof. They share a few objects, and so their texts can too."""
+
+    def __init__(self) -> None:
+        self._known: dict[int, tuple[object, str]] = {}  # It keeps each number alive, so that its id stays its own.
+
+    def __call__(self, number: object) -> str:
+        if (found := self._known.get(id(number))) is None:
+            found = self._known[id(number)] = number, str(number)
+        return found[1]
+
+
 def sketch(value: object) -> str:
     """A short ``repr`` for a message."""
     try:
@@ -152,6 +167,25 @@ def read_share(value: Any) -> mpq:
     return number
 
 
+def is_finite(*ends: Any) -> bool:
+    return all(abs(end) != INFINITY for end in ends)
+
+
+def read_end(text: Any) -> mpq:
+    """An end as a certificate spells it."""
+    return float(text) if text in ("inf", "-inf") else mpq(text)
+
+
+def width_of(lower: mpq, upper: mpq) -> mpq:
+    """``upper - lower``, which is 0 if both are the same infinity."""
+    return upper - lower if is_finite(lower, upper) else mpq(0) if lower == upper else INFINITY
+
+
+def scaled(end: mpq, factor: mpq | int) -> mpq:
+    """gmpy2 would turn an infinite end into a float of its own."""
+    return end * factor if is_finite(end) else end if factor > 0 else -end
+
+
 def floor(number: mpq) -> int:
     return int(number.numerator // number.denominator)
 
@@ -179,11 +213,13 @@ def decimal(number: mpq, places: int, rounding: Rounding) -> str:
     >>> decimal(mpq(-40, 3), 3, "down"), decimal(mpq(-40, 3), 3, "up")
     ('-13.334', '-13.333')
     """
+    if not is_finite(number):
+        return str(number)
     shifted = number * mpz(10) ** places
-    scaled = mpz(ceil(shifted) if rounding == "up" else floor(shifted + mpq(rounding == "nearest", 2)))
-    digits = str(abs(scaled)).rjust(places + 1, "0")
+    whole = mpz(ceil(shifted) if rounding == "up" else floor(shifted + mpq(rounding == "nearest", 2)))
+    digits = str(abs(whole)).rjust(places + 1, "0")
     integer, fraction = digits[: len(digits) - places], digits[len(digits) - places :].rstrip("0")
-    return ("-" if scaled < 0 else "") + integer + ("." + fraction if fraction else "")
+    return ("-" if whole < 0 else "") + integer + ("." + fraction if fraction else "")
 
 
 def significant(number: mpq, digits: int, rounding: Rounding) -> str:
@@ -192,7 +228,7 @@ def significant(number: mpq, digits: int, rounding: Rounding) -> str:
     >>> [significant(mpq(2, 3) * scale, 3, "up") for scale in (1, 10**4, 10**9)]
     ['0.667', '6667', '6.67e8']
     """
-    power = magnitude(abs(number)) if number else 0
+    power = magnitude(abs(number)) if number and is_finite(number) else 0
     if not -6 < power < max(6, digits):
         return f"{decimal(number / mpq(10) ** power, digits - 1, rounding)}e{power}"
     return decimal(number, max(0, digits - 1 - power), rounding)
@@ -204,7 +240,7 @@ def plain(number: mpq, longer_by: float = 4) -> str:
     >>> plain(mpq(-729, 100)), plain(mpq(20, 3)), plain(mpq(1, 1024)), plain(mpq(1, 1024), longer_by=9)
     ('-7.29', '20/3', '1/1024', '0.0009765625')
     """
-    if number.denominator == 1:
+    if not is_finite(number) or number.denominator == 1:
         return str(number)
     places = number.denominator.bit_length()
     if powmod(10, places, number.denominator) == 0:
@@ -242,6 +278,9 @@ def outward(lower: mpq, upper: mpq) -> tuple[str, str]:
     >>> outward(mpq(1, 3), mpq(1, 3) + mpq(1, 1000))
     ('0.33333', '0.33434')
     """
+    if not is_finite(lower, upper):
+        low, high = (outward(end, end)[i] if is_finite(end) else str(end) for i, end in enumerate((lower, upper)))
+        return low, high
     places = max(0, 2 - magnitude(upper - lower)) if upper > lower else 6 - min(0, magnitude(abs(lower) or mpq(1)))
     return decimal(lower, places, "down"), decimal(upper, places, "up")
 
@@ -262,14 +301,15 @@ def formatted(lower: mpq, upper: mpq, spec: str) -> str:
         raise InputError(f"An enclosure is formatted like .3f, .1% or >20.3f, not like {show(spec)}.")
     places, (scale, unit) = int(match[2] or 6), (100, "%") if match[3] == "%" else (1, "")
     return format(
-        f"[{padded(scale * lower, places, 'down')}{unit}, {padded(scale * upper, places, 'up')}{unit}]", match[1]
+        f"[{padded(scaled(lower, scale), places, 'down')}{unit}, {padded(scaled(upper, scale), places, 'up')}{unit}]",
+        match[1],
     )
 
 
 def padded(number: mpq, places: int, rounding: Rounding) -> str:
     """As `decimal`, but with all its places."""
     integer, _, fraction = decimal(number, places, rounding).partition(".")
-    return f"{integer}.{fraction.ljust(places, '0')}" if places else integer
+    return f"{integer}.{fraction.ljust(places, '0')}" if places and is_finite(number) else integer
 
 
 def finite_float(number: mpq) -> float:
@@ -279,16 +319,25 @@ def finite_float(number: mpq) -> float:
 
 def to_float(number: mpq, direction: int) -> float:
     """The nearest float that is no lower (direction 1) or no higher (-1)."""
+    if not is_finite(number):
+        return number
     found = finite_float(number)
     return found if direction * (mpq(found) - number) >= 0 else math.nextafter(found, direction * math.inf)
 
 
 def as_decimals(lower: mpq, upper: mpq) -> tuple[str, str]:
     """An exact answer in full if that is a short decimal, and otherwise `outward`."""
-    text = plain(lower, longer_by=math.inf) if lower == upper and lower.denominator < 10**30 else "/"
+    text = (
+        plain(lower, longer_by=math.inf) if lower == upper and is_finite(lower) and lower.denominator < 10**30 else "/"
+    )
     return (text, text) if "/" not in text and len(text) <= 24 else outward(lower, upper)
 
 
 def describe(lower: mpq, upper: mpq) -> str:
     """An enclosure as the right-hand side of a formula: ``= -2``, ``= 6.66... = 20/3`` or ``in [0.076, 0.077]``."""
-    return f"= {words.exactly(lower)}" if lower == upper else f"in {interval(lower, upper)}"
+    return f"= {exactly(lower)}" if lower == upper else f"in {interval(lower, upper)}"
+
+
+def exactly(number: mpq) -> str:
+    """As the checker's verdict has it."""
+    return words.exactly(number) if is_finite(number) else str(number)

@@ -9,8 +9,9 @@ docs/certificates.md and docs/certificates-games.md, which say why each is sound
 4. table, then curve, curves, sweep: the two sorts of proof about Val (T, C).
 5. enclosures: from such a proof to a claim (Q, H).
 6. playing: a policy with memory, and a random start (K). It only derives another model for 3 to 5.
-7. witnesses, programs, games: other evidence (Y, N, D, G, R). Nothing in 2 to 6 depends on it.
-8. words: how a verdict says a number.
+7. ends, which does the same (Z); then steps, totals, shortfall: the proofs about runs that must end (V, O, U).
+8. witnesses, programs, games: other evidence (Y, N, D, G, R). Nothing in 2 to 7 depends on it.
+9. words: how a verdict says a number.
 """
 
 from .certificate import Claim, check

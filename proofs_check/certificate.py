@@ -5,18 +5,32 @@ from collections.abc import Callable
 from typing import Any
 
 from . import enclosures, playing
+from .ends import ends_in_words, must_end, require_no_interest, solvency_in, with_ends
 from .equations import check_bounds, check_mean, check_mean_ends
 from .errors import Rejected, show
 from .games import check_game, check_game_of_model
-from .model import Model, layer_name, layered, model_hash, policy_hash, read_horizon, read_model, under_policy
+from .model import (
+    STOPS,
+    Model,
+    Stops,
+    layer_name,
+    layered,
+    model_hash,
+    policy_hash,
+    read_horizon,
+    read_model,
+    under_policy,
+)
 from .programs import check_programs
 from .rationals import rational, spell
 from .reading import Json, array, flag, mapping, one_of, read, record, text
+from .totals import Totals
 from .witnesses import check_sure
 from .words import enclosure
 
 FORMATS = "exact-solvency/1", "exact-solvency/2", "exact-solvency/3"
 OF_SOLVENCY = "wealth", "value", "curve", "bounds", "sure"  # These kinds of claim must say what that means.
+OF_MEAN = "mean", "mean_enclosure", "cvar"  # These must say which strategies count, where runs must end.
 
 
 class Claim(dict[str, Any]):
@@ -35,6 +49,8 @@ class Claim(dict[str, Any]):
     words: str
     model_hash: str
     policy_hash: str | None = None
+    stops = Stops()
+    must_end = False
 
     def verdict(self) -> str:
         """The claim in words, and the hashes of what it is about."""
@@ -68,15 +84,17 @@ def check(certificate: str | os.PathLike[str] | Json) -> Claim:
     for note in array(fields.get("notes", []), "the notes"):
         text(note, "a note")
     claim = Claim(mapping(fields["claim"], "the claim"))
-    judge = check_game if claim.get("kind") in ("game", "mean_payoff") else _check_about_model
-    claim.words, claim.model_hash, claim.policy_hash = judge(fields["model"], dict(claim), fields["proof"])
+    if claim.get("kind") in ("game", "mean_payoff"):
+        claim.words, claim.model_hash, claim.policy_hash = check_game(fields["model"], dict(claim), fields["proof"])
+    else:
+        _check_about_model(fields["model"], claim, fields["proof"])
     return claim
 
 
 def format_for(model: object, claim: object) -> str:
     """F2: a certificate names the first version that has all its fields, so that the oldest checker can read it."""
     about, claim = (each if isinstance(each, dict) else {} for each in (model, claim))
-    if any(name in claim for name in playing.FIELDS):
+    if claim.keys() & {*playing.FIELDS, "worst"} or about.keys() & STOPS:
         return FORMATS[2]
     later = "floor" in about or "debt_interest" in about or about.get("interest", "") is None
     later |= any(each.get("kind") in ("cvar", "mean_enclosure") for each in _members(claim))
@@ -92,12 +110,20 @@ def _members(claim: Json) -> list[Json]:
     return [each for each in listed if isinstance(each, dict)]
 
 
-def _check_about_model(raw: object, claim: Json, proof: object) -> tuple[str, str, str | None]:
-    """The claim in words, and the hashes of its model and its policy."""
+def _check_about_model(raw: object, claim: Claim, proof: object) -> None:
+    """It fills in the claim's attributes."""
     rules, members = RULES[one_of(claim.get("kind"), "the kind of claim", RULES)], _members(claim)
     horizon = read_horizon(members[0]) if members else None
-    model = read_model(raw, by_layers=horizon is not None and "tail" not in mapping(proof, "the proof"))
-    digest = model_hash(model.interest, model.rows(), model.floor, model.debt_interest)
+    has_ends = "ends" in mapping(raw, "the model")
+    model = read_model(raw, has_ends if horizon is None else "tail" not in mapping(proof, "the proof"))
+    claim.model_hash, kinds = model_hash(model, model.interest is None), [each.get("kind") for each in members]
+    model = model._replace(must_end=must_end(model, horizon), is_worst=flag(claim.get("worst", False), "worst"))
+    claim.stops, claim.must_end = model.stops, model.must_end
+    about = {kind in OF_SOLVENCY for kind in kinds}
+    if len(about) > 1 and model.stops.terminal and model.interest != 1:
+        raise Rejected("with terminal gains and interest, a list is all about returns or all about solvency")
+    if claim["kind"] in ("bounds", "sure") and (model.must_end or model.is_worst):
+        raise Rejected(f"a {claim['kind']} claim is not about the worst strategy, or runs that must end")
     setting = f"With interest factor {spell(model.interest)}" if model.interest else "With a factor for each outcome"
     if model.debt_interest:
         setting += f", but factor {spell(model.debt_interest)} on debt"
@@ -108,23 +134,16 @@ def _check_about_model(raw: object, claim: Json, proof: object) -> tuple[str, st
         model, sort, followed = under_policy(model, claim["policy"]), "policy", policy_hash(claim["policy"])
     if sort:
         setting += f", and no strategy allowed but the {sort} in the claim"
+    model = with_ends(model, of_return=True not in about)
     if start or control.hash:
         states = mapping(claim["states"], "the claim's table") if "states" in claim else []
         model = playing.derived(model, control, states or [each.get("state") for each in members], start, horizon)
-    inner = {name: entry for name, entry in claim.items() if name not in ("policy", *playing.FIELDS)}
+    inner = {name: entry for name, entry in claim.items() if name not in ("policy", "worst", *playing.FIELDS)}
     lines = [f"{setting}:", rules(model, inner, proof), *([playing.start_words(start)] if start else [])]
-    if any(each["kind"] in OF_SOLVENCY for each in members):
-        lines.append(solvency(None if model.floor is None else spell(model.floor), horizon))
-    return "\n".join(lines), digest, followed
-
-
-def solvency(floor: str | None, horizon: int | None) -> str:
-    if floor is not None:
-        steps = "at any step" if horizon is None else f"at any of the steps 0 to {horizon}"
-        return f"Solvent means that wealth is not below {floor} {steps}."
-    if horizon is not None:
-        return f"Solvent means that wealth is at least 0 after step {horizon}. Debt is allowed before."
-    return "Solvent means that wealth does not tend to minus infinity. Debt is allowed for ever."
+    of_mean = not model.is_worst and any(kind in OF_MEAN for kind in kinds)
+    lines += ends_in_words(model.stops, model.must_end, False not in about, of_mean)
+    lines += [solvency_in(model, horizon)] if True in about else []
+    claim.words, claim.policy_hash = "\n".join(lines), followed
 
 
 def _bounds(model: Model, claim: Json, proof: object) -> str:
@@ -147,21 +166,42 @@ def _bounds(model: Model, claim: Json, proof: object) -> str:
 def _mean(model: Model, claim: Json, proof: object) -> str:
     model.plain_interest("a return")
     discount_first = flag(claim.pop("discount_first", False), "discount_first")
-    searched, table, keys = _all_states(model, claim, proof, [])
-    if claim["kind"] == "mean":
-        lower = upper = check_mean(searched, table, discount_first)
+    if model.must_end:
+        ends = _totals(model, claim, proof)
     else:
-        lower, upper = check_mean_ends(searched, table, discount_first)
-    said = {
-        s: f"{'is' if lower[k] == upper[k] else 'lies in'} {enclosure(lower[k], upper[k])}" for s, k in keys.items()
-    }
-    attained = "it" if claim["kind"] == "mean" else "the lower end"
+        searched, table, keys = _all_states(model, claim, proof, [])
+        if claim["kind"] == "mean":
+            lower = upper = check_mean(searched, table, discount_first)
+        else:
+            lower, upper = check_mean_ends(searched, table, discount_first)
+        ends = {state: (lower[key], upper[key]) for state, key in keys.items()}
+    said = {s: f"{'is' if low == high else 'lies in'} {enclosure(low, high)}" for s, (low, high) in ends.items()}
+    best, end = ("worst", "the upper end") if model.is_worst else ("best", "the lower end")
+    attained = "it" if claim["kind"] == "mean" else end
     first = f" over {claim['horizon']} steps" if "horizon" in claim else ""
     first += " (the first reward discounted too)" if discount_first else ""
     return "\n".join(
-        f"The best expected return from {model.named(s)}{first} {said[s]}{_attains(model, claim, row, attained)}."
+        f"The {best} expected return from {model.named(s)}{first} {said[s]}{_attains(model, claim, row, attained)}."
         for s, row in claim["states"].items()
     )
+
+
+def _totals(model: Model, claim: Json, proof: object) -> dict[str, tuple[enclosures.End, enclosures.End]]:
+    """O8: where runs must end, the claim repeats the rows of some states from the totals."""
+    require_no_interest(model)
+    totals, ends = Totals(record(proof, "the proof", ["totals"])["totals"]), {}
+    totals.check(model)
+    fields = ["mean"] * 2 if claim["kind"] == "mean" else ["lower", "upper"]
+    for state, raw in mapping(record(claim, "the claim", ["kind", "states"])["states"], "the claim's table").items():
+        key = model.keys[one_of(state, "a state of the claim", model.keys)] if model.keys else state
+        row, action = record(raw, "a mean", [*fields, "action"]), totals.states[one_of(key, "a state", totals.states)]
+        ends[state] = totals.lower.get(key, "-inf"), totals.upper.get(key, "-inf")
+        claimed = tuple("-inf" if row[name] == "-inf" else rational(row[name], "a mean") for name in fields)
+        if claimed != ends[state] or row["action"] != action:
+            raise Rejected(f"the claim's row of {show(state)} differs from that of the totals")
+    if not ends:
+        raise Rejected("the claim's table has no state")
+    return ends
 
 
 def _attains(model: Model, claim: Json, row: Json, what: str) -> str:

@@ -1,16 +1,19 @@
-"""The model that a claim is about, and the two models that the checker derives from it."""
+"""The model that a claim is about, and the models that a policy and a horizon make of it."""
 
 import hashlib
 import json
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any, NamedTuple
 
 from .errors import Rejected, show
-from .rationals import Rational, rational, spell, total, width
-from .reading import Json, array, mapping, one_of, record, text
+from .rationals import Rational, rational, rationals, spell, total, width
+from .reading import Json, array, columns, mapping, one_of, record, texts
 from .sizes import enforce
 
 END = "end"  # The state that follows the last layer of a horizon.
+OVER = ""  # What follows an end. It is no state.
+STOPS = "ends", "terminal", "final"
+FEW = 8  # A sum of so few numbers cannot outgrow the limit on digits by much.
 
 
 class Outcome(NamedTuple):
@@ -34,6 +37,14 @@ Actions = dict[str, list[Outcome]]
 Row = tuple[Any, ...]  # State, action, next state, probability and gain. Then a factor, if the model has no interest.
 
 
+class Stops(NamedTuple):
+    """A run stops in the `ends`. There, or at a horizon, it earns the state's `terminal` gain, and needs `final`."""
+
+    ends: frozenset[str] | None = None
+    terminal: Mapping[str, Rational] = {}
+    final: Rational | None = None
+
+
 class Model(NamedTuple):
     """`interest` is None if each outcome has its own factor. A run is ruined once its wealth is below the `floor`.
 
@@ -46,6 +57,9 @@ class Model(NamedTuple):
     debt_interest: Rational | None
     keys: dict[str, str] | None = None
     is_drawn: bool = False  # Whether the claim's one state is a random start.
+    stops: Stops = Stops()
+    must_end: bool = False  # Whether a run that never ends loses.
+    is_worst: bool = False  # Whether the claim is about the worst strategy.
 
     def named(self, state: str) -> str:
         """A state of the claim, as a verdict calls it."""
@@ -58,40 +72,70 @@ class Model(NamedTuple):
     def floored(self, wealth: Rational) -> Rational:
         return wealth if self.floor is None else max(self.floor, wealth)
 
+    def need(self, state: str) -> Rational:
+        """Z1: the least wealth with which a run that stops in this state wins."""
+        final = self.floor or Rational(0) if self.stops.final is None else self.stops.final
+        return self.floored(final - self.stops.terminal.get(state, 0))
+
+    def last_step(self, outcome: Outcome) -> Outcome:
+        """H1: it leads to `END`, which needs the floor or 0. So its gain makes up for what its next state needs."""
+        target, probability, gain, *factors = outcome
+        return Outcome(END, probability, gain + (self.floor or 0) - self.need(target), *factors)
+
     def plain_interest(self, what: str) -> Rational:
         """M5: returns, and the paper's constructions, exist only in a plain model."""
-        if self.interest is None or self.floor is not None or self.debt_interest is not None:
-            raise Rejected(f"{what} needs a model with one interest factor and no floor")
+        if self.interest is None or any(x is not None for x in (self.floor, self.debt_interest, self.stops.final)):
+            raise Rejected(f"{what} needs a model with one interest factor and no floor or final wealth")
         return self.interest
 
 
-def read_model(raw: object, by_layers: bool = False) -> Model:
+def read_model(raw: object, may_shrink: bool = False) -> Model:
     """M1 to M4: factors exceed 1, each action has a probability distribution, and each state has an action."""
-    fields = record(raw, "the model", ["interest", "outcomes"], ["floor", "debt_interest"])
-    least = 0 if by_layers else 1
+    fields = record(raw, "the model", ["interest", "outcomes"], ["floor", "debt_interest", *STOPS])
+    least = 0 if may_shrink else 1
 
-    def read_factor(raw: object, what: str) -> Rational:
-        if (factor := rational(raw, what)) <= least:
-            raise Rejected(f"{what} must exceed {least}, but is {spell(factor)}")
-        return factor
+    def read_factors(column: Iterable[object], what: str) -> list[Rational]:
+        if (factors := rationals(list(column), what)) and min(factors) <= least:
+            raise Rejected(f"{what} must exceed {least}, but is {spell(min(factors))}")
+        return factors
 
-    interest = None if fields["interest"] is None else read_factor(fields["interest"], "the interest")
-    debt = read_factor(fields["debt_interest"], "the interest on debt") if "debt_interest" in fields else None
-    model = Model({}, interest, rational(fields["floor"], "the floor") if "floor" in fields else None, debt)
-    rows, length = array(fields["outcomes"], "the outcomes"), 5 if interest else 6
-    enforce("states", len({text(array(row, "an outcome", length)[0], "a name") for row in rows}), "the model")
-    shared = width(*filter(None, (interest, debt, model.floor)))
-    enforce("bytes", len(rows) * shared, "the model, with its interest in every outcome,")
-    for state, action, target, probability, gain, *own in rows:
-        factor = interest or read_factor(own[0], "the factor of an outcome")
-        numbers = rational(probability, "a probability"), rational(gain, "a gain"), factor, debt or factor
-        outcome = Outcome(text(target, "a name"), *numbers)
-        model.actions.setdefault(state, {}).setdefault(text(action, "a name"), []).append(outcome)
-    for state, actions in model.actions.items():
-        for action, outcomes in actions.items():
-            check_distribution([o.probability for o in outcomes], f"state {show(state)}, action {show(action)}")
-    check_closed(model, model.actions, "the model")
+    [interest] = [None] if fields["interest"] is None else read_factors([fields["interest"]], "the interest")
+    [debt] = read_factors([fields["debt_interest"]], "the interest on debt") if "debt_interest" in fields else [None]
+    floor = rational(fields["floor"], "the floor") if "floor" in fields else None
+    table = columns(array(fields["outcomes"], "the outcomes"), "an outcome", 5 if interest else 6)
+    states, names, targets = (texts(column, "a name") for column in table[:3])
+    enforce("states", len(set(states)), "the model")
+    shared = width(*filter(None, (interest, debt, floor)))
+    enforce("bytes", len(states) * shared, "the model, with its interest in every outcome,")
+    factors = [interest] * len(states) if interest else read_factors(table[5], "the factor of an outcome")
+    numbers = rationals(table[3], "a probability"), rationals(table[4], "a gain"), factors
+    outcomes = map(Outcome, targets, *numbers, [debt] * len(states) if debt else factors)
+    actions: dict[str, Actions] = {state: {} for state in states}
+    for state, action, outcome in zip(states, names, outcomes, strict=True):
+        actions[state].setdefault(action, []).append(outcome)
+    is_positive = min(numbers[0], default=1) > 0
+    for state, choices in actions.items():
+        for action, each in choices.items():
+            if not (is_positive and add([o.probability for o in each]) == 1):
+                check_distribution([o.probability for o in each], f"state {show(state)}, action {show(action)}")
+    model = Model(actions, interest, floor, debt, stops=_read_stops(fields, actions))
+    check_closed(model, actions, "the model")
     return model
+
+
+def _read_stops(fields: Json, states: Collection[str]) -> Stops:
+    """M6: ends and terminal gains name states, and then no state has the empty name."""
+    if OVER in states and fields.keys() & STOPS:
+        raise Rejected("a model with ends, terminal gains or a final wealth has no state with the empty name")
+    ends = frozenset(one_of(state, "an end", states) for state in array(fields.get("ends", []), "the ends"))
+    gains = mapping(fields.get("terminal", {}), "the terminal gains").items()
+    terminal = {one_of(s, "the state of a terminal gain", states): rational(g, "a terminal gain") for s, g in gains}
+    final = rational(fields["final"], "the final wealth") if "final" in fields else None
+    return Stops(ends if "ends" in fields else None, {s: gain for s, gain in terminal.items() if gain}, final)
+
+
+def add(numbers: list[Rational]) -> Rational:
+    return total(numbers) if len(numbers) > FEW else sum(numbers[1:], numbers[0])
 
 
 def check_distribution(probabilities: list[Rational], what: str) -> None:
@@ -105,23 +149,30 @@ def check_closed(model: Model, states: Collection[str], what: str) -> None:
     """A proof may leave states out, but none that can follow a state it covers."""
     if not states:
         raise Rejected(f"{what} has no state")
+    label = f"a state of {what}"
     for state in states:
-        for outcomes in model.actions[one_of(state, f"a state of {what}", model.actions)].values():
+        for outcomes in model.actions[one_of(state, label, model.actions)].values():
             for outcome in outcomes:
-                if outcome.target not in states:
+                if outcome.target not in states and not (model.must_end and outcome.target == OVER):
                     raise Rejected(f"{what} lacks state {show(outcome.target)}, which can follow {show(state)}")
 
 
-def model_hash(
-    interest: Rational | None, rows: Iterable[Row], floor: Rational | None = None, debt_interest: Rational | None = None
-) -> str:
+def model_hash(model: Model, has_own_factors: bool) -> str:
     """SHA-256 of the interest, the sorted rows with repeated ones added up, and what else the model has."""
-    merged: dict[tuple[str, ...], Rational] = {}
-    for state, action, target, probability, *step in rows:
-        key = (state, action, target, *map(spell, step))
-        merged[key] = total([merged[key], probability]) if key in merged else probability
-    table = sorted([*key[:3], spell(probability), *key[3:]] for key, probability in merged.items())
-    rate, *more = (None if number is None else spell(number) for number in (interest, floor, debt_interest))
+    table, kept = [], 4 if has_own_factors else 3
+    for state in sorted(model.actions):
+        for action, outcomes in sorted(model.actions[state].items()):
+            merged: dict[tuple[str, ...], Rational] = {}
+            for outcome in outcomes:
+                key, chance = (outcome.target, *map(spell, outcome[2:kept])), outcome.probability  # type: ignore[arg-type]
+                merged[key] = total([merged[key], chance]) if key in merged else chance
+            table += sorted([(state, action, key[0], spell(chance), *key[1:]) for key, chance in merged.items()])
+    ends, terminal, _ = model.stops
+    numbers = model.interest, model.floor, model.debt_interest, model.stops.final
+    rate, *more, final = (None if number is None else spell(number) for number in numbers)
+    if model.stops != Stops():
+        gains = sorted([state, spell(gain)] for state, gain in terminal.items())
+        return digest([rate, table, *more, None if ends is None else sorted(ends), gains, final])
     return digest([rate, table, *more] if any(more) else [rate, table])
 
 
@@ -182,7 +233,9 @@ def layered(model: Model, horizon: int) -> Model:
     for step in range(horizon):
         for state, actions in model.actions.items():
             layers.actions[layer_name(step, state)] = {
-                action: [Outcome(layer_name(step + 1, t) if step + 1 < horizon else END, *rest) for t, *rest in each]
+                action: [Outcome(layer_name(step + 1, t), *rest) for t, *rest in each]
+                if step + 1 < horizon
+                else list(map(model.last_step, each))
                 for action, each in actions.items()
             }
     return layers

@@ -6,15 +6,15 @@ Its states are the pairs of state and memory that a run can reach, with the step
 from bisect import bisect_right
 from collections.abc import Iterable
 
+from .ends import LISTED
 from .errors import Rejected, show
-from .model import END, Actions, Model, Outcome, check_distribution, digest, ending, layer_name, mixture
+from .model import END, OVER, Actions, Model, Outcome, check_distribution, digest, ending, layer_name, mixture
 from .rationals import Rational, rational, spell, width
 from .reading import Json, array, mapping, one_of, record, text
 from .sizes import enforce
 
 START = "start"  # What a claim calls the random start, and its state in the derived model.
 FIELDS = "schedule", "controller", "start"
-LISTED = 8  # States of a random start that a verdict names.
 
 Weights = dict[str, Rational]
 
@@ -153,15 +153,19 @@ def derived(
     queue, seen, outcomes, size = list(dict.fromkeys(places)), set(places), 0, 0
     for state, memory, step in queue:  # It grows as the loop finds new pairs.
         later = None if step is None else step + 1
-        weights, table = control.weights(state, memory), Actions()
+        is_end = state in (model.stops.ends or ())  # There a policy has nothing to choose, and nothing to remember.
+        weights, table = None if is_end else control.weights(state, memory), Actions()
         if weights == {} and len(model.actions[state]) > 1:
             raise Rejected(f"the {control.words} names no action for state {show(state)} with memory {show(memory)}")
         for action in weights or model.actions[state]:
             table[action] = []
             for outcome in model.actions[state][action]:
-                place = outcome.target, control.following(state, memory, action, outcome), later
-                is_over = horizon is not None and later == horizon
-                table[action].append(Outcome(END if is_over else pair_name(*place), *outcome[1:]))
+                place = outcome.target, memory if is_end else control.following(state, memory, action, outcome), later
+                is_last = horizon is not None and later == horizon
+                if is_over := is_last or (model.must_end and outcome.target == OVER):
+                    table[action].append(model.last_step(outcome) if is_last else outcome)
+                else:
+                    table[action].append(Outcome(pair_name(*place), *outcome[1:]))
                 size += len(table[action][-1].target) + (width(weights[action]) if weights else 0)
                 if not is_over and place not in seen:
                     seen.add(place)

@@ -2,9 +2,9 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from .errors import Rejected, show
 from .sizes import enforce, limit
@@ -17,7 +17,7 @@ else:
     except ImportError:
         from fractions import Fraction as Rational
 
-__all__ = ["Rational", "common_denominator", "digits", "rational", "spell", "total", "width"]
+__all__ = ["Rational", "common_denominator", "digits", "rational", "rationals", "spell", "total", "width"]
 
 _FRACTION = re.compile(r"(-?[0-9]+)(?:/([1-9][0-9]*))?")
 
@@ -35,6 +35,14 @@ def rational(raw: object, what: str) -> Rational:
         return Rational(int(top), int(bottom))
     except ValueError:  # Python converts at most 4,300 digits between int and str, but any number through Decimal.
         return Rational(int(Decimal(top)), int(Decimal(bottom)))
+
+
+def rationals(column: Sequence[Any], what: str) -> list[Rational]:
+    """A long column repeats a few numbers, so each is read once."""
+    if not set(map(type, column)) <= {int, str}:
+        return [rational(raw, what) for raw in column]
+    known = {raw: rational(raw, what) for raw in dict.fromkeys(column)}
+    return [known[raw] for raw in column]
 
 
 def spell(number: Rational) -> str:

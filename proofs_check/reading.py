@@ -5,7 +5,7 @@ import json
 import os
 import re
 import zlib
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from io import BufferedIOBase, BytesIO
 from itertools import accumulate
 from typing import Any, NoReturn
@@ -88,6 +88,25 @@ def array(raw: object, what: str, length: int | None = None) -> list[Any]:
     if length is not None and len(raw) != length:
         raise Rejected(f"{what} must have {length} entries, not {len(raw)}")
     return raw
+
+
+def columns(raw: object, what: str, length: int) -> list[Sequence[Any]]:
+    """Of a list whose entries, each of which is `what`, are rows of that length."""
+    rows = array(raw, f"the table that holds {what}")
+    for row in rows:
+        if type(row) is not list or len(row) != length:
+            array(row, what, length)
+    return [[row[i] for row in rows] for i in range(length)]
+
+
+def texts(column: Sequence[Any], what: str) -> Sequence[str]:
+    return column if set(map(type, column)) <= {str} else [text(entry, what) for entry in column]
+
+
+def integers(column: Sequence[Any], what: str) -> Sequence[int]:
+    if not set(map(type, column)) <= {int}:
+        raise Rejected(f"{what} must be an integer")
+    return column
 
 
 def text(raw: object, what: str) -> str:

@@ -70,17 +70,20 @@ def surd(a: Rational, b: Rational, beta: Rational) -> str:
     return f"in [{_trimmed(low, PLACES)}, {_trimmed(low + 2, PLACES)}]" + (f": {text}" if len(text) <= LONGEST else "")
 
 
-def enclosure(lower: Rational, upper: Rational) -> str:
+def enclosure(lower: Rational | str, upper: Rational | str) -> str:
     """One number, or two ends. Those are rounded outward, to two digits beyond the first one of the width.
 
     >>> enclosure(Rational(1, 3), Rational(1, 2))
     '[0.333, 0.5] (rounded outward from [1/3, 1/2])'
     """
+    if isinstance(lower, str) or isinstance(upper, str):  # An end is infinite.
+        ends = [end if isinstance(end, str) else exactly(end) for end in (lower, upper)]
+        return ends[0] if lower == upper else "[{}, {}]".format(*ends)
     if lower == upper:
         return text if is_in_full(text := exactly(lower)) else f"{text} (in full in the certificate)"
     places = max(0, 2 - magnitude(upper - lower))
     low, high = int(lower * 10**places // 1), -int(-upper * 10**places // 1)
-    text, ends = f"[{_trimmed(low, places)}, {_trimmed(high, places)}]", (spell(lower), spell(upper))
+    text, whole = f"[{_trimmed(low, places)}, {_trimmed(high, places)}]", (spell(lower), spell(upper))
     if (low, high) == (lower * 10**places, upper * 10**places):
         return text
-    return f"{text} (rounded outward{' from [{}, {}]'.format(*ends) if max(map(len, ends)) <= LONGEST else ''})"
+    return f"{text} (rounded outward{' from [{}, {}]'.format(*whole) if max(map(len, whole)) <= LONGEST else ''})"

@@ -9,6 +9,7 @@ from gmpy2 import mpq
 from proofs_check.enclosures import FIELDS
 
 from ..errors import DRAWN
+from ..numbers import read_end, width_of
 
 Json = dict[str, Any]
 BOUNDS = ("L", "W1", "U")
@@ -18,7 +19,7 @@ class Enclosed(NamedTuple):
     """``lower <= truth <= upper``, for one number of some `kind`: a key of `kinds.KINDS`.
 
     `level` is the probability, wealth, risk or threshold that it is asked at. With `slack` more wealth, the strategy
-    attains `upper`. `wealth` is the claim's field of that name, if it has one.
+    attains `upper`. `wealth` is the claim's field of that name, if it has one. An area may be that `between` two wealths.
     """
 
     kind: str
@@ -29,10 +30,11 @@ class Enclosed(NamedTuple):
     discount_first: bool = False
     slack: mpq | None = None
     wealth: mpq | None = None
+    between: tuple[mpq, ...] | None = None
 
     @property
     def width(self) -> mpq:
-        return self.upper - self.lower
+        return width_of(self.lower, self.upper)
 
 
 class BoundsRow(NamedTuple):
@@ -55,7 +57,7 @@ class MeanRow(NamedTuple):
 
     @classmethod
     def of(cls, row: Json) -> "MeanRow":
-        lower, upper = (mpq(row["mean"]),) * 2 if "mean" in row else (mpq(row["lower"]), mpq(row["upper"]))
+        lower, upper = (read_end(row["mean"]),) * 2 if "mean" in row else map(read_end, (row["lower"], row["upper"]))
         return cls(lower, upper, row["action"])
 
     def to_json(self, is_exact: bool) -> Json:
@@ -156,7 +158,9 @@ def term(fields: Json, name: str) -> mpq | None:
 def _enclosed(claim: Json) -> Enclosed:
     kind, state = claim["kind"], claim["state"]
     if "area" in claim:
-        return Enclosed(kind, state, None, mpq(0), mpq(claim["area"]))
-    level, lower, upper = (mpq(claim[name]) for name in (FIELDS[kind][0][0], "lower", "upper"))
+        return Enclosed(
+            kind, state, None, mpq(0), mpq(claim["area"]), between=tuple(map(mpq, claim.get("between", ()))) or None
+        )
+    level, lower, upper = (read_end(claim[name]) for name in (FIELDS[kind][0][0], "lower", "upper"))
     first = claim.get("discount_first", False)
     return Enclosed(kind, state, level, lower, upper, first, term(claim, "slack"), term(claim, "wealth"))

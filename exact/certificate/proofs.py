@@ -186,4 +186,4 @@ class Witness(NamedTuple):
         return cls(mpq(proof["levels"][naming.key(state, None)]), strategy, opponent)
 
 
-Proof: TypeAlias = CurveProof | TableProof | BoundsProof | RowProof | Witness | None  # A game's claim is its own proof.
+Proof: TypeAlias = Playable | Witness | None  # A game's claim is its own proof.

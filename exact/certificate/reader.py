@@ -9,7 +9,8 @@ from typing import Any, TypeVar, assert_never
 from gmpy2 import mpq
 
 import proofs_check
-from proofs_check.certificate import OF_SOLVENCY
+from proofs_check.certificate import OF_MEAN, OF_SOLVENCY
+from proofs_check.ends import ends_in_words
 from proofs_check.playing import start_words
 
 from ..errors import InputError
@@ -29,6 +30,7 @@ from .claims import (
     read_claim,
     term,
 )
+from .ending import ShortfallProof, StepsProof, TotalsProof
 from .proofs import BoundsProof, CurveProof, Naming, Proof, RowProof, TableProof, Witness
 
 T = TypeVar("T")
@@ -50,7 +52,9 @@ class Accepted:
         self.is_game = "outcomes" not in self._model
         self.interest, self.debt_interest = term(self._model, "interest"), term(self._model, "debt_interest")
         members = checked.get("claims", [checked])
-        self.stopping = Stopping(term(self._model, "floor"), members[0].get("horizon"))
+        self.stopping = Stopping(term(self._model, "floor"), members[0].get("horizon"), checked.stops, checked.must_end)
+        self.is_worst: bool = checked.get("worst", False)
+        self._kinds = [each["kind"] for each in members]
         self.start = {state: mpq(chance) for state, chance in checked.get("start", {}).items()} or None
         self.sort = next((each for each in ("policy", "schedule", "controller") if each in checked), None)
         self.is_derived = self.start is not None or self.sort not in (None, "policy")
@@ -64,6 +68,12 @@ class Accepted:
     def proof(self) -> Proof:
         claim, naming = self.claim, Naming(self.interest, self.stopping.horizon, self._first_memory())
         match claim:
+            case Enclosures() if "otherwise" in self._proof:
+                return StepsProof(self._proof, naming, self.is_worst)
+            case Enclosures() if "bends" in self._proof:
+                return ShortfallProof(self._proof, naming)
+            case Enclosures() | MeanTable() if "totals" in self._proof:
+                return TotalsProof(self._proof, naming)
             case Enclosures() if "table" in self._proof:
                 return TableProof(self._proof, naming)
             case Enclosures():
@@ -159,14 +169,20 @@ class Accepted:
         return rate + ("" if debt is None else f", with {plain(debt)} ({percent(debt)}) on debt")
 
     def conditions(self) -> list[str]:
-        """What a random start is, if it has one."""
-        return [start_words(self.start)] if self.start else []
+        """What a random start is, and where runs stop, if it has those."""
+        of_mean = not self.is_worst and any(kind in OF_MEAN for kind in self._kinds)
+        ends = ends_in_words(self.stopping.stops, self.stopping.must_end, self.is_of_solvency, of_mean)
+        return [*([start_words(self.start)] if self.start else []), *ends]
 
     def solvency(self) -> list[str]:
         """What solvent means, if the claim is about solvency and that is not the paper's."""
-        return [self.stopping.in_words()] if self.is_of_solvency and self.stopping.terms else []
+        return (
+            [self.stopping.in_words()]
+            if self.is_of_solvency and (self.stopping.terms or self.stopping.has_stops)
+            else []
+        )
 
 
 def model_from_json(raw: Json, notes: Iterable[str] = ()) -> Model:
-    terms: Json = {name: raw.get(name) for name in ("floor", "debt_interest")}
-    return Model(raw["outcomes"], raw["interest"], notes=notes, **terms)
+    terms: Json = {name: raw.get(name) for name in ("floor", "debt_interest", "terminal", "final")}
+    return Model(raw["outcomes"], raw["interest"], notes=notes, until=raw.get("ends"), **terms)

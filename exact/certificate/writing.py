@@ -9,8 +9,10 @@ from proofs_check.certificate import format_for
 from proofs_check.sizes import limit
 
 from ..errors import InputError, in_python
-from ..model import Model
+from ..model import Model, arena_of
+from ..model.model import spell_stops
 from ..model.validation import no_collection
+from ..numbers import Speller
 from .checked import Certificate
 from .claims import Json
 
@@ -20,8 +22,12 @@ def model_json(model: Model) -> Json:
     if model.has_own_factors:
         rate, rows = None, [[*row[:3], *map(str, row[3:])] for row in model.rows()]
     else:
-        rate, rows = str(model.interest), [[s, a, t, str(p), str(g)] for s, a, t, p, g in model.rows()]
-    return {"interest": rate, **{name: str(term) for name, term in terms.items() if term is not None}, "outcomes": rows}
+        rate, tables, spell = str(model.interest), arena_of(model).actions.items(), Speller()
+        rows = [
+            [s, a, o[0], spell(o[1]), spell(o[2])] for s, table in tables for a, each in table.items() for o in each
+        ]
+    numbers = {name: str(term) for name, term in terms.items() if term is not None}
+    return {"interest": rate, **numbers, **spell_stops(model, str), "outcomes": rows}
 
 
 def certify(model: Model, claim: Json, proof: Json, notes: Iterable[str] = ()) -> Certificate:
@@ -34,7 +40,7 @@ def certify_more(known: Certificate, claims: list[Json]) -> Certificate:
     """A list of further claims, with the setting and the proof of a certificate about Val."""
     data, claim = known._data, known._claim
     shared = {name: entry for name, entry in claim.get("claims", [claim])[0].items() if name == "horizon"}
-    policy = {name: claim[name] for name in ("policy", *playing.FIELDS) if name in claim}
+    policy = {name: claim[name] for name in ("policy", "worst", *playing.FIELDS) if name in claim}
     listed = {"kind": "list", "claims": [each | shared for each in claims]} | policy
     return certify_about(data["model"], listed, data["proof"], list(known.notes))
 

@@ -11,6 +11,15 @@ OPTIONS = [
     click.Option(["--discount"], metavar="B", help="The discount factor, 1/R: 0.9 or 90%."),
     click.Option(["--floor"], metavar="F", help="A run is ruined as soon as its wealth is below F."),
     click.Option(["--debt-interest"], metavar="R", help="The interest factor on negative wealth."),
+    click.Option(
+        ["--until"],
+        multiple=True,
+        metavar="NAME",
+        help="Runs end in this state, or where this label or PRISM expression holds. It may be repeated.",
+    ),
+    click.Option(["--count-steps"], is_flag=True, help="Every step has gain -1, whatever the file's rewards."),
+    click.Option(["--terminal"], metavar="FILE", help="A table state,gain, earned at an end or at the horizon."),
+    click.Option(["--final"], metavar="X", help="The wealth that must be left when a run stops."),
     click.Option(["--strict"], is_flag=True, help="Refuse a model that needs a repair."),
     click.Option(["--costs"], is_flag=True, help="The model's rewards are costs: negate them."),
     click.Option(["--reward"], metavar="NAME", help="The reward structure or column, if there are several."),
@@ -38,4 +47,5 @@ OPTIONS = [
 
 def arguments(options: dict[str, Any]) -> dict[str, Any]:
     """The values of `OPTIONS`, as `exact.load` names them."""
-    return {"format" if o.name == "model_format" else o.name: options[o.name] for o in OPTIONS if o.name}
+    given = {"format" if o.name == "model_format" else o.name: options[o.name] for o in OPTIONS if o.name}
+    return given | {"until": list(given["until"]) or None}

@@ -57,7 +57,7 @@ OPTION_GROUPS = {
 }
 
 
-INPUT_OPTIONS = ("policy", "start", "srew", "trew", "lab", "sta")
+INPUT_OPTIONS = ("policy", "start", "terminal", "srew", "trew", "lab", "sta")
 
 T = TypeVar("T")
 

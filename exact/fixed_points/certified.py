@@ -17,6 +17,7 @@ from ..display import ROWS_IN_HTML, html_block
 from ..errors import show
 from ..model import Arena, ByName, Model, arena_of, under_policy
 from ..model.derived import Derivation
+from ..model.ends import with_ends
 from ..model.horizon import layered
 from ..numbers import outward
 from .bounds import Vectors, solve_bounds
@@ -99,7 +100,8 @@ def by_layers(arena: Arena, rows: Json) -> tuple[Json, Json]:
 
 def proved_row(read: Accepted, state: str) -> BoundsRow:
     """The accepted bounds of a certificate's state, under its policy with memory or from its random start."""
-    derivation = Derivation(under_policy(read.model, read.policy or read.memory), read.start, read.stopping.horizon)
+    chain = under_policy(read.model, read.policy or read.memory)
+    derivation = Derivation(chain, read.start, read.stopping.horizon, chain.played(False, False))
     fields, proof = derivation.split(solve_bounds(derivation.arena([state])).to_json(), [state])
     horizon = {} if derivation.horizon is None else {"horizon": derivation.horizon}
     claim = {"kind": "bounds", **fields, **horizon, **derivation.chain.fields(), **derivation.fields()}
@@ -108,7 +110,7 @@ def proved_row(read: Accepted, state: str) -> BoundsRow:
 
 def proved_bounds(model: Model, horizon: int | None = None, budget: Budget | None = None) -> BoundsProof:
     """The accepted bounds of every state at every step, for a picture or a simulation that needs them."""
-    arena = arena_of(model)
+    arena = with_ends(arena_of(model), False, False)
     rows = solve_bounds(arena if horizon is None else layered(arena, horizon), budget).to_json()
     fields, proof = ({"states": rows}, {}) if horizon is None else by_layers(arena, rows)
     claim = {"kind": "bounds", **fields} | ({} if horizon is None else {"horizon": horizon})

@@ -2,17 +2,20 @@
 
 import heapq
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from gmpy2 import mpq
 
 Sparse = dict[int, mpq]
 
 
-def solve(matrix: Sequence[Sparse], right: Sequence[mpq], most_fill: float = math.inf) -> list[mpq]:
+def solve(
+    matrix: Sequence[Sparse], right: Sequence[mpq], most_fill: float = math.inf, charge: Callable[[int], object] = int
+) -> list[mpq]:
     """Taking the sparsest column and its shortest row first keeps a graph's matrix sparse.
 
     A pivot that would touch more than `most_fill` entries is left, and flint solves all that is left at once.
+    `charge` hears of each piece of work before it is done, as about the number of bits that it will write.
     """
     rows, right = [{j: a for j, a in row.items() if a} for row in matrix], list(right)
     holders: dict[int, set[int]] = {j: set() for j in range(len(rows))}
@@ -31,6 +34,7 @@ def solve(matrix: Sequence[Sparse], right: Sequence[mpq], most_fill: float = mat
         rest = [(j, a) for j, a in rows[pivot].items() if j != column]
         if (count - 1) * len(rest) > most_fill:
             continue
+        charge(count * (len(rest) + 1) * rows[pivot][column].denominator.bit_length())
         for i in holders.pop(column) - {pivot}:
             factor = rows[i].pop(column) / rows[pivot][column]
             right[i] -= factor * right[pivot]
@@ -45,9 +49,11 @@ def solve(matrix: Sequence[Sparse], right: Sequence[mpq], most_fill: float = mat
             heapq.heappush(queue, (len(holders[j]), j))
         pivots.append((pivot, column, rest))
     left = sorted(set().union(*holders.values()))
+    charge(len(left) ** 2 * max((a.denominator.bit_length() for i in left for a in rows[i].values()), default=0))
     solution = _solve_dense([rows[i] for i in left], [right[i] for i in left], list(holders)) if left else {}
     for pivot, column, rest in reversed(pivots):
         solution[column] = (right[pivot] - sum(a * solution[j] for j, a in rest)) / rows[pivot][column]
+        charge(len(rest) * solution[column].denominator.bit_length())
     return [solution[j] for j in range(len(rows))]
 
 

@@ -28,7 +28,7 @@ class Solver:
             system, scale = self.system.T if transposed else self.system, np.abs(amounts).max() or 1
             steps = {"m": 15, "k": 5, "maxiter": KRYLOV_STEPS // 15}
             found, failed = linalg.gcrotmk(system, amounts / scale, rtol=self.accuracy, **steps)
-            if not (failed and self._is_narrow):
+            if not (failed and is_narrow(self.system)):
                 return scale * found
             self.iterates = False
         return self._factors.solve(amounts, "T" if transposed else "N")
@@ -37,10 +37,10 @@ class Solver:
     def _factors(self) -> linalg.SuperLU:
         return linalg.splu(self.system.tocsc())
 
-    @cached_property
-    def _is_narrow(self) -> bool:
-        """Whether the unknowns can be ordered into a thin band. It is just such chains that iteration is slow on."""
-        order = csgraph.reverse_cuthill_mckee(self.system)
-        banded = (abs(self.system) + abs(self.system.T)).tocsr()[order][:, order]
-        reach = np.arange(len(order)) - np.minimum.reduceat(banded.indices, banded.indptr[:-1])
-        return float(np.square(reach, dtype=float).sum()) <= MOST_OPERATIONS
+
+def is_narrow(system: sparse.csr_array) -> bool:
+    """Whether the unknowns can be ordered into a thin band. It is just such chains that iteration is slow on."""
+    order = csgraph.reverse_cuthill_mckee(system)
+    banded = (abs(system) + abs(system.T)).tocsr()[order][:, order]
+    reach = np.arange(len(order)) - np.minimum.reduceat(banded.indices, banded.indptr[:-1])
+    return float(np.square(reach, dtype=float).sum()) <= MOST_OPERATIONS

@@ -14,8 +14,9 @@ from ..errors import InputError, in_python, show
 from ..examples import example_path
 from ..files import PathLike, write_file
 from ..model import Model
+from ..model.ends import names_in
 from ..model.validation import no_collection
-from ..numbers import Number, sketch
+from ..numbers import Number, optional, rational, sketch
 from ..rates import debt_factor, interest_factor, read_floor
 from .cassandra import read_cassandra
 from .drn import format_drn, read_drn
@@ -25,6 +26,7 @@ from .prism import read_tra
 from .reading import Options, Reading
 from .source import Source, read_source
 from .storm import read_program
+from .terminal import with_terminal_from
 from .umb import read_umb
 
 __all__ = ["load", "save"]
@@ -35,7 +37,7 @@ class Format(NamedTuple):
     extensions: tuple[str, ...]
     read: Callable[[Source, Options], Reading]
     options: tuple[str, ...] = ()
-    """What it takes besides strict, encoding and reward."""
+    """What it takes besides strict, encoding, reward, until and count_steps."""
 
 
 FORMATS = {
@@ -102,6 +104,10 @@ def load(
     sta: PathLike | None = None,
     floor: Number | None = None,
     debt_interest: Number | None = None,
+    until: Any = None,
+    terminal: Any = None,
+    final: Number | None = None,
+    count_steps: bool = False,
 ) -> Model:
     """Read a model.
 
@@ -137,6 +143,16 @@ def load(
         A run is ruined as soon as its wealth is below this.
     debt_interest : number, optional
         The factor on negative wealth, spelled like `interest`.
+    until : str or int or tuple or list, optional
+        Where runs end: a state, a label of a model checker's file, an expression in a PRISM or JANI model's variables,
+        or a list of those.
+    terminal : path or mapping or array, optional
+        By state, the gain that a run earns if it stops there, at an end or at a horizon. A file has the columns state
+        and gain. With `costs` these are costs too.
+    final : number, optional
+        The wealth that must be left when a run stops. By default the floor, or else 0.
+    count_steps : bool
+        Every step has gain -1, whatever the file's rewards.
 
     Returns
     -------
@@ -157,17 +173,16 @@ def load(
     <Model: 3 states, 5 outcomes, interest 10/9>
     """
     rate, floor, debt = interest_factor(interest, discount), read_floor(floor), debt_factor(debt_interest)
-    if format is not None and format not in FORMATS:
-        raise InputError(f"The format is one of {', '.join(FORMATS)}, not {sketch(format)}.")
-    if isinstance(path, str | PurePath) and str(path).startswith("example:"):
-        path = example_path(str(path).removeprefix("example:"))
-    source = read_source(path, encoding, archives=True)
-    kind = FORMATS["umb" if source.members else format or _recognise(source)]
+    if count_steps and (reward is not None or srew or trew):
+        raise InputError("Counting steps replaces the rewards, so it goes with no option that names them.")
+    source, kind = opened(path, format, encoding)
+    ends, least = tuple(names_in([] if until is None else until)), optional(rational, final, "The final wealth")
     name = None if reward is None else str(reward)
     options = Options(strict, encoding, name, idoutcome, const or None, valuations, srew, trew, lab, sta)
+    options = dataclasses.replace(options, until=ends, count_steps=count_steps)
     for option in dataclasses.fields(options):
         if (
-            option.name not in ("strict", "encoding", "reward", *kind.options)
+            option.name not in ("strict", "encoding", "reward", "until", "count_steps", *kind.options)
             and getattr(options, option.name) is not option.default
         ):
             raise source.error(
@@ -176,7 +191,19 @@ def load(
     with no_collection():
         reading = kind.read(source, options)
         reading.floor, reading.debt_interest = reading.floor if floor is None else floor, debt or reading.debt_interest
-        return reading.model(rate, None, strict, costs)
+        reading.until, reading.final = ends or reading.until, reading.final if least is None else least
+        reading.count_steps = count_steps
+        model = reading.model(rate, None, strict, costs)
+    return model if terminal is None else with_terminal_from(model, terminal, costs, encoding)
+
+
+def opened(path: PathLike, format: str | None, encoding: str | None) -> tuple[Source, Format]:
+    if format is not None and format not in FORMATS:
+        raise InputError(f"The format is one of {', '.join(FORMATS)}, not {sketch(format)}.")
+    if isinstance(path, str | PurePath) and str(path).startswith("example:"):
+        path = example_path(str(path).removeprefix("example:"))
+    source = read_source(path, encoding, archives=True)
+    return source, FORMATS["umb" if source.members else format or _recognise(source)]
 
 
 def _extension(path: PathLike) -> str:

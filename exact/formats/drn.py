@@ -1,7 +1,7 @@
 """Storm's explicit format, DRN.
 
 DRN numbers its states and has one reward for each action. What it cannot say, the writer puts in comments that Storm
-skips: names, the interest, and gains that depend on the outcome. The reader refuses a comment that disagrees with
+skips: names, the interest, the ends, and gains that depend on the outcome. The reader refuses a comment that disagrees with
 the lines it describes.
 """
 
@@ -16,19 +16,20 @@ from gmpy2 import mpq
 
 from ..errors import InputError, enforce, placed, show
 from ..model import Model, Outcome, Row, arena_of
+from ..model.model import spell_stops
 from ..model.requirements import additions
 from ..numbers import plain, rational
 from ..rates import interest_factor, spell_factor
-from .json_model import parse_json
+from .json_model import parse_json, read_stops
 from .reading import NO_REWARDS, Options, Reading, distinct_names, number_reader, pick_reward, unsupported, whole_number
 from .source import Source
 
 _OURS = "// exact-solvency-drn/"
-_COMMENT, _UNDISCOUNTED = _OURS + "1 ", _OURS + "2 "  # The second version allows factors of 1 or less.
+_COMMENT, _UNDISCOUNTED, _ENDING = (f"{_OURS}{k} " for k in (1, 2, 3))  # These add factors of 1 or less, and ends.
 _SECTIONS = ("type", "value_type", "parameters", "placeholders", "reward_models", "nr_states", "nr_choices")
 _STATE = re.compile(r"state\s++(\S++)\s*+(!\S*+\s*+)?(\{[^}]*+\}\s*+)?(?:\[(.*)\])?(.*)")
 _LABEL = re.compile(r'"[^"]*"|\S+')
-_UNNAMED = "__NOLABEL__"
+UNNAMED = "__NOLABEL__"
 _ZERO = mpq(0)
 
 
@@ -50,10 +51,10 @@ class _State:
 
 
 def read_drn(source: Source, options: Options) -> Reading:
-    return _Reader(source, options).reading
+    return Reader(source, options).reading
 
 
-class _Reader:
+class Reader:
     def __init__(self, source: Source, options: Options) -> None:
         self.source, self.options = source, options
         self.reading = Reading(source.name, self.rows(), notes=list(source.notes))
@@ -78,7 +79,6 @@ class _Reader:
         }
         self.number = number_reader(source, self.parse)
         self.width, self.column = self.reward_column()
-        self.initial: list[int] = []
 
     def header(self) -> dict[str, list[tuple[int, str]]]:
         """For each section, the line of its heading and the lines that follow."""
@@ -87,7 +87,7 @@ class _Reader:
         for line, raw in self.lines:
             text = raw.strip()
             if text.startswith(_OURS):
-                self.about_model(self.comment(text, line, ("interest", "states")), line)
+                self.about_model(self.comment(text, line, ("interest", "states", "ends", "terminal", "final")), line)
             elif text == "@model":
                 return sections
             elif text.startswith("@"):
@@ -110,7 +110,7 @@ class _Reader:
         return whole_number(self.source, self.section(name), self.sections[name][-1][0], f"@{name}")
 
     def comment(self, text: str, line: int, fields: Sequence[str]) -> dict[str, Any]:
-        is_known = text.startswith((_COMMENT, _UNDISCOUNTED))
+        is_known = text.startswith((_COMMENT, _UNDISCOUNTED, _ENDING))
         data = parse_json(self.source, text[len(_COMMENT) :], line) if is_known else None
         if not isinstance(data, dict) or not set(data) <= set(fields):
             raise self.source.error(line, "this comment is damaged, or is from a later version of exact-solvency.")
@@ -122,6 +122,7 @@ class _Reader:
             raise self.source.error(line, "the states in this comment must be a list of names.")
         with placed(self.source.name, line):
             self.reading.interest = interest_factor(comment.get("interest"))
+            read_stops(comment, self.reading)
 
     def valuations(self) -> list[str]:
         """Storm's comment ``//[!b & x=0]`` names its state ``b=false,x=0``."""
@@ -160,6 +161,8 @@ class _Reader:
                 " model declares them in alphabetical order, compare the gains with `solvency show`."
             )
         names = distinct_names([name or "unnamed" for name in names])
+        if self.options.count_steps:
+            return len(names), 0 if names else None
         column = pick_reward(self.source.name, names, self.options.reward)
         if column is None:
             self.reading.notes.append(NO_REWARDS)
@@ -195,7 +198,7 @@ class _Reader:
                 if label.endswith("]") and "[" in label:
                     label, _, bracket = label[:-1].rpartition("[")
                 label = label.strip()
-                state.choices.append(_Choice("" if label == _UNNAMED else label, self.reward(bracket, line), line))
+                state.choices.append(_Choice("" if label == UNNAMED else label, self.reward(bracket, line), line))
             else:
                 if not state.choices:  # Old files of chains have no action lines.
                     state.choices.append(_Choice("", _ZERO, line))
@@ -219,8 +222,8 @@ class _Reader:
         bracket, labels = match[4], match[5]
         if bracket is not None and "]" in bracket and "[" not in bracket.partition("]")[0]:  # A label holds one too.
             bracket, _, labels = f"{bracket}]{labels}".partition("]")
-        if "init" in labels and {"init", '"init"'} & set(_LABEL.findall(labels)):
-            self.initial.append(index)
+        for label in _LABEL.findall(labels):
+            self.reading.labels.setdefault(label.strip('"'), []).append(self.name(index))
         return _State(index, self.reward(bracket, line), line)
 
     def name(self, index: int) -> str:
@@ -254,8 +257,10 @@ class _Reader:
             if section in self.sections and self.count(section) != number:
                 cause = f"@{section} is {self.count(section):,}, but the file has {number:,}. Is it cut short?"
                 raise self.source.error(self.sections[section][-1][0], cause)
-        if len(self.initial) == 1:
-            self.reading.initial = self.name(self.initial[0])
+        if len(initial := set(self.reading.labels.get("init", ()))) == 1:
+            self.reading.initial = initial.pop()
+        for name in self.reading.labels.keys() & set(self.names or ()):  # A state's own name comes first.
+            del self.reading.labels[name]
 
     def outcomes(self, raw: Any, choice: _Choice, mean: mpq) -> list[tuple[int, mpq, mpq]]:
         line = choice.line
@@ -282,8 +287,9 @@ def _by_target(entries: Sequence[tuple[int, mpq, Any]]) -> dict[int, mpq]:
 
 
 def format_drn(model: Model) -> tuple[str, list[str]]:
-    if not model.is_plain:
-        raise InputError(f"DRN has no place for {' and '.join(additions(model))}. Write the model as JSON.")
+    if not arena_of(model).is_plain:
+        lacking = additions(model.with_ends(None).with_terminal(None).with_final(None))
+        raise InputError(f"DRN has no place for {' and '.join(lacking)}. Write the model as JSON.")
     about: dict[str, Any] = {"interest": spell_factor(model.interest)} if model.has_interest else {}
     order = [str(index) for index in range(len(model.states))]
     if set(order) != set(model.states):
@@ -291,29 +297,39 @@ def format_drn(model: Model) -> tuple[str, list[str]]:
     index = {state: position for position, state in enumerate(order)}
     choices = sum(map(len, arena_of(model).actions.values()))
     first = _UNDISCOUNTED if model.has_interest and model.interest <= 1 else _COMMENT
-    lines = [first + json.dumps(about), "@type: MDP", "@value_type: rational", "@parameters", ""]
+    stops, ends = spell_stops(model), set(model.ends or ())
+    lines = [
+        (_ENDING if stops else first) + json.dumps(about | stops),
+        "@type: MDP",
+        "@value_type: rational",
+        "@parameters",
+        "",
+    ]
     lines += ["@reward_models", "gain", "@nr_states", str(len(order)), "@nr_choices", str(choices), "@model"]
     averaged = False
     for state in order:
         # Storm needs an initial state. If the model names none, any state may be the start.
-        lines.append(f"state {index[state]} [0]" + (" init" if model.initial in (None, state) else ""))
+        lines.append(
+            f"state {index[state]} [0]" + (" init" if model.initial in (None, state) else "") + " end" * (state in ends)
+        )
         for action, outcomes in arena_of(model).actions[state].items():
             averaged |= _write_action(lines, action, outcomes, index)
     note = "DRN has one reward for each action. Storm sees the mean gain, and comments keep the gain of each outcome."
-    return "\n".join(lines) + "\n", [note] * averaged
+    unseen = "Storm sees the ends as the label end. Only comments keep terminal gains and a final wealth."
+    return "\n".join(lines) + "\n", [note] * averaged + [unseen] * bool(stops)
 
 
 def _write_action(lines: list[str], action: str, outcomes: Sequence[Outcome], index: dict[str, int]) -> bool:
     """Return whether the gains had to be averaged."""
     comment: dict[str, Any] = {}
-    if not re.fullmatch(r"[\w().+#-]+", action) or action == _UNNAMED:
+    if not re.fullmatch(r"[\w().+#-]+", action) or action == UNNAMED:
         comment["action"] = action
     numbered = [(index[o.target], o.probability, o.gain) for o in outcomes]
     mean: mpq = outcomes[0].gain
     if any(outcome.gain != mean for outcome in outcomes):
         comment["outcomes"] = [[target, plain(p), plain(g)] for target, p, g in numbered]
         mean = sum(p * g for _, p, g in numbered)
-    lines.append(f"\taction {_UNNAMED if 'action' in comment else action} [{plain(mean)}]")
+    lines.append(f"\taction {UNNAMED if 'action' in comment else action} [{plain(mean)}]")
     if comment:
         lines.append(_COMMENT + json.dumps(comment))
     lines += [f"\t\t{target} : {plain(p)}" for target, p in sorted(_by_target(numbered).items())]

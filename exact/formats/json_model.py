@@ -2,9 +2,11 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import Any
+
+from gmpy2 import mpq
 
 from proofs_check.reading import check_nesting
 from proofs_check.sizes import limit
@@ -12,15 +14,27 @@ from proofs_check.sizes import limit
 from ..display import listing
 from ..errors import InputError, placed, show
 from ..model import ENTRIES, Model, Row, arena_of
-from ..numbers import plain
+from ..model.model import spell_stops
+from ..numbers import optional, plain, rational
 from ..rates import debt_factor, interest_factor, read_floor, spell_factor
 from .outcomes import find_layout, from_record
 from .reading import Options, Reading
 from .source import Source
 
-FORMATS = "exact-solvency-model/1", "exact-solvency-model/2"  # The second is for all that the first release refuses.
+FORMATS = tuple(f"exact-solvency-model/{k}" for k in (1, 2, 3))  # A file names the first whose release can read it.
 _CERTIFICATES = ("exact-solvency/1", "exact-solvency/2", "exact-solvency/3")
-_FIELDS = ("outcomes", "interest", "discount", "initial", "format", "floor", "debt_interest")
+_FIELDS = (
+    "outcomes",
+    "interest",
+    "discount",
+    "initial",
+    "format",
+    "floor",
+    "debt_interest",
+    "ends",
+    "terminal",
+    "final",
+)
 _LINES_UP_TO = 2**22  # In a longer file, a message names the outcome's position instead of its line.
 
 
@@ -73,11 +87,11 @@ def read_json(source: Source, options: Options) -> Reading:
     if not isinstance(data, dict):
         raise source.error(None, 'a model is a JSON object with the field "outcomes".')
     if data.get("format", FORMATS[0]) not in FORMATS:
-        cause = f"the format is {show(data['format'])[:60]}, and this version reads only {' and '.join(FORMATS)}."
+        cause = f"the format is {show(data['format'])[:60]}, and this version reads only {', '.join(FORMATS)}."
         raise source.error(_line_of(text, "format"), cause)
     for key in data:
         if key not in _FIELDS:
-            raise source.error(_line_of(text, key), f"the field {show(key[:60])} is none of {listing(_FIELDS)}.")
+            raise source.error(_line_of(text, key), f"the field {show(key[:60])} is none of {listing(_FIELDS, 20)}.")
     outcomes = data.get("outcomes")
     if not isinstance(outcomes, list):
         raise source.error(_line_of(text, "outcomes"), 'the field "outcomes" must be there, and hold a list.')
@@ -90,6 +104,8 @@ def read_json(source: Source, options: Options) -> Reading:
     for name, read in (("floor", read_floor), ("debt_interest", debt_factor)):
         with placed(source.name, _line_of(text, name) if name in data else None):
             setattr(reading, name, read(data.get(name)))
+    with placed(source.name):
+        read_stops(data, reading)
     if outcomes and all(isinstance(outcome, dict) for outcome in outcomes):
         outcomes = _from_records(source, outcomes, options.reward, reading)
     elif options.reward is not None:
@@ -97,6 +113,14 @@ def read_json(source: Source, options: Options) -> Reading:
     line_each = len(text) < _LINES_UP_TO and len(outcomes) <= text.count("\n")
     reading.rows = _with_lines(source, text, outcomes) if line_each else outcomes
     return reading
+
+
+def read_stops(fields: dict[str, Any], reading: Reading) -> None:
+    """The ends, the terminal gains and the final wealth, as `spell_stops` has them."""
+    if not (isinstance(fields.get("ends", []), list) and isinstance(fields.get("terminal", {}), dict)):
+        raise InputError('"ends" must be a list of states, and "terminal" an object from states to gains.')
+    reading.until, reading.terminal = fields.get("ends"), fields.get("terminal")
+    reading.final = optional(rational, fields.get("final"), "the final wealth")
 
 
 def _from_records(source: Source, records: list[dict[str, Any]], reward: str | None, reading: Reading) -> list[Any]:
@@ -128,7 +152,8 @@ def _with_lines(source: Source, text: str, outcomes: list[Any]) -> Iterator[Any]
 
 
 def format_json(model: Model) -> tuple[str, list[str]]:
-    fields = {"format": FORMATS[not model.is_plain or (model.has_interest and model.interest <= 1)]}
+    stops = spell_stops(model)
+    fields = {"format": FORMATS[2 if stops else not model.is_plain or (model.has_interest and model.interest <= 1)]}
     for name, factor in (("interest", arena_of(model).rate), ("debt_interest", model.debt_interest)):
         fields |= {} if factor is None else {name: spell_factor(factor)}
     if model.floor is not None:
@@ -139,4 +164,4 @@ def format_json(model: Model) -> tuple[str, list[str]]:
     rows = ",\n".join(
         "  " + spell([s, a, t, plain(p), plain(g), *map(spell_factor, own)]) for s, a, t, p, g, *own in model.rows()
     )
-    return f'{spell(fields)[:-1]}, "outcomes": [\n{rows}\n]}}\n', []
+    return f'{spell(fields | stops)[:-1]}, "outcomes": [\n{rows}\n]}}\n', []

@@ -108,7 +108,9 @@ def read_csv(source: Source, options: Options) -> Reading:
         raise source.error(None, f"this looks like a transition matrix, which has no rewards. {advice}") from None
     files = [Rewards(path, options) for path in (options.srew, options.trew) if path]
     with placed(source.name, table.header_line):
-        if not files:
+        if options.count_steps:
+            layout = _layout(table.header, None)
+        elif not files:
             advice = f" If the rewards are in a second table, give it with {option('trew', 'FILE')}."
             layout = find_layout(table.header, options.reward, advice)
         elif own := gains_among(match_columns(table.header, STRUCTURE)[1], options.reward):
@@ -180,7 +182,13 @@ def format_csv(model: Model) -> tuple[str, list[str]]:
     present = arena_of(model).rate, model.debt_interest, model.floor, model.initial
     names = "the interest", "the interest on debt", "the floor", "the initial state"
     lost = [name for name, entry in zip(names, present, strict=True) if entry is not None]
-    advice = "JSON and DRN have." if model.is_plain else "JSON has."
+    stops = {
+        "the ends": model.ends is not None,
+        "the terminal gains": model.terminal,
+        "the final wealth": model.final is not None,
+    }
+    lost += [name for name, is_there in stops.items() if is_there]
+    advice = "JSON and DRN have." if arena_of(model).is_plain else "JSON has."
     notes = [f"CSV has no place for {' and '.join(lost)}. {advice}"] if lost else []
     if not model.has_own_factors:
         return format_table(HEADER, model.rows()), notes

@@ -39,8 +39,8 @@ def read_tra(source: Source, options: Options) -> Reading:
     enforce("states", size or 0, source.name)
     if not counts:
         source.limit_states(rb"\n([0-9]++) ")
-    state_file, transition_file = files.rewards(reading.notes)
-    if not (state_file or transition_file):
+    state_file, transition_file = (None, None) if options.count_steps else files.rewards(reading.notes)
+    if not (state_file or transition_file or options.count_steps):
         advice = f" Give their files with {option('srew', 'FILE')} and {option('trew', 'FILE')}."
         reading.notes.append(NO_REWARDS + advice * isinstance(files, Companions))
 
@@ -58,8 +58,10 @@ def read_tra(source: Source, options: Options) -> Reading:
     if options.valuations or options.sta:
         valuations = _valuations(files.required("sta"), size)
         names = valuations if options.valuations else names
-    if (label_file := files.optional("lab")) and len(initial := _initial_states(label_file, size)) == 1:
-        reading.initial = names[initial.pop()]
+    if label_file := files.optional("lab"):
+        reading.labels = {label: [names[k] for k in each] for label, each in _labelled(label_file, size).items()}
+    if len(initial := set(reading.labels.get("init", ()))) == 1:
+        reading.initial = initial.pop()
     reading.states = [name for index, name in enumerate(names) if index not in labels]
     reading.advice = "If these are rates, it is a continuous-time model, which cannot be read." if chain_only else ""
 
@@ -229,26 +231,29 @@ def _transition_rewards(
     return rewards
 
 
-def _initial_states(source: Source, size: int) -> set[int]:
+def _labelled(source: Source, size: int) -> dict[str, list[int]]:
     """PRISM numbers its labels, as in 0="init". Storm declares them between #DECLARATION and #END."""
     lines = content(source, "#")
     if source.data.lstrip().startswith(b"#DECLARATION"):
         end = next((line for line, text in source.lines() if text.strip() == "#END"), None)
         if end is None:
             raise source.error(None, "the declaration of labels has no #END.")
-        lines, init = ((line, text) for line, text in lines if line > end), "init"
+        declared = {
+            name: name for line, text in source.lines() if line < end for name in text.split() if name[0] != "#"
+        }
+        lines = ((line, text) for line, text in lines if line > end)
     else:
         line, text = next(lines, (1, ""))
-        numbers = {name: number for number, name in re.findall(r'\b([0-9]++)="([^"]*+)"', text)}
-        if not numbers:
+        declared = dict(re.findall(r'\b([0-9]++)="([^"]*+)"', text))
+        if not declared:
             raise source.error(line, 'a .lab file starts with its labels, as in 0="init" 1="deadlock".')
-        init = numbers.get("init", "")
-    initial = set()
+    found: dict[str, list[int]] = {name: [] for name in declared.values()}
     for line, text in lines:
         state, *labels = text.replace(":", " ").split() or [text]
         index = whole_number(source, state, line, "the state", size)
-        initial |= {index} if init in labels else set()
-    return initial
+        for label in labels:
+            found.setdefault(declared.get(label, label), []).append(index)
+    return found
 
 
 def _valuations(source: Source, size: int) -> list[str]:

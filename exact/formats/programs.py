@@ -28,6 +28,33 @@ class Exact(NamedTuple):
     inexact: list[str]
     defaults: Sequence[str] = ()
     """JANI's rewards that are left with a default other than 0."""
+    rewriter: Rewriter | None = None
+
+    def expression(self, text: str) -> str:
+        """One more expression as Storm prints it, made exact in the same way."""
+        labels = re.findall(r'"[^"]*"', text)  # They stand for variables meanwhile.
+        bare = re.sub(r'"[^"]*"', lambda label: f"__label{labels.index(label[0])}", text)
+        try:
+            bare = "".join(_rewrite_line(bare, self.rewriter)) if self.rewriter else bare
+        except (SyntaxError, RecursionError):
+            self.inexact.append("an expression that we cannot read")
+        bare = re.sub(r"\b[A-Za-z_]\w*", lambda name: self._constant(name[0]), bare)
+        return re.sub(r"\b__label([0-9]+)", lambda label: labels[int(label[1])], bare)
+
+    def _constant(self, name: str) -> str:
+        """Its value, if it is one."""
+        if not self.rewriter or name not in self.rewriter.constants:
+            return name
+        known = self.rewriter.constants[name]
+        value = known if isinstance(known, bool) else self.rewriter.value(name)
+        return name if value is None else _spell(value)
+
+    def value(self, text: str) -> mpq | None:
+        """Of a constant expression."""
+        try:
+            return self.rewriter.value(_parse(text, 0)[0]) if self.rewriter else None
+        except SyntaxError:
+            return None
 
 
 class _Variable(NamedTuple):
@@ -52,12 +79,14 @@ def exact_prism(text: str, given: Mapping[str, str]) -> Exact:
         rewritten = ["".join(_rewrite_line(line, rewriter)) for line in lines]
     except (SyntaxError, RecursionError):
         return Exact(None, ["an expression that we cannot read"])
-    return Exact(None if rewritten == lines else "\n".join(rewritten) + system + composition, list(rewriter.inexact))
+    changed = None if rewritten == lines else "\n".join(rewritten) + system + composition
+    return Exact(changed, list(rewriter.inexact), rewriter=rewriter)
 
 
-def exact_jani(text: str, given: Mapping[str, str]) -> Exact:
-    """Storm has accepted `text`, so it has the shape of a JANI model."""
-    model = json.loads(text, parse_float=Decimal) | {"properties": []}
+def exact_jani(text: str, given: Mapping[str, str], kept: Sequence[str] = ()) -> Exact:
+    """Storm has accepted `text`, so it has the shape of a JANI model. Of its properties, only some are `kept`."""
+    model = json.loads(text, parse_float=Decimal)
+    model["properties"] = [each for each in model.get("properties", []) if kept and each["name"] in kept]
     scopes = [model, *model["automata"]]
     functions = [each for scope in scopes for each in scope.get("functions", [])]
     declared = [each for scope in scopes for each in scope.get("variables", [])]
@@ -72,7 +101,7 @@ def exact_jani(text: str, given: Mapping[str, str]) -> Exact:
     refuse_copies(model)
     explicit, defaults = with_zero_defaults(model, rewriter.value)
     rewritten = rewriter.rewrite(explicit)
-    return Exact(None if rewritten == model else _json(rewritten), list(rewriter.inexact), defaults)
+    return Exact(None if rewritten == model else _json(rewritten), list(rewriter.inexact), defaults, rewriter)
 
 
 def _rewriter(

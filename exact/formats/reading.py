@@ -3,17 +3,19 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from operator import neg
 from typing import Any
 
 from gmpy2 import mpq
 
 from ..display import listing
-from ..errors import InputError, in_python, show
+from ..errors import InputError, as_cause, in_python, placed, show
 from ..files import PathLike
 from ..model import Model, Name, Row, find_name, negated
+from ..model.ends import NoSuchEnd
 from ..model.factors import likely_percentage
 from ..model.model import REPLACED
-from ..model.validation import BadSum
+from ..model.validation import BadSum, Grouped
 from ..numbers import Number, rational, remembering
 from ..rates import interest_factor
 from .source import Source
@@ -38,6 +40,8 @@ class Options:
     trew: PathLike | None = None
     lab: PathLike | None = None
     sta: PathLike | None = None
+    until: tuple[str, ...] = ()
+    count_steps: bool = False
 
 
 @dataclass
@@ -45,7 +49,7 @@ class Reading:
     """Rows that are yet to be validated. A reader may fill in `initial`, `states` and `notes` as it yields them."""
 
     source: str | None
-    rows: Iterable[Sequence[Any]] = ()
+    rows: Iterable[Any] = ()
     interest: mpq | None = None
     initial: Name | None = None
     states: list[str] = field(default_factory=list)
@@ -59,6 +63,13 @@ class Reading:
     """Whether those factors come from a column, where people write 5 for 5%."""
     advice: str = ""
     """A likely cause, should the probabilities not sum to 1."""
+    labels: dict[str, list[str]] = field(default_factory=dict)
+    """Those of a model checker's file. Only the ones that `Options.until` names need have their states."""
+    until: Sequence[Any] | None = None
+    """States and labels."""
+    terminal: Any = None
+    final: Any = None
+    count_steps: bool = False
 
     def model(
         self,
@@ -72,18 +83,34 @@ class Reading:
         given = interest_factor(interest, discount)
         rows = self._without_factors() if given and self.has_factors else self.rows
         rows = self._doubting_factors() if self.may_be_percentages and not given else rows
-        terms = {"floor": self.floor, "debt_interest": self.debt_interest, "source": self.source}
-        if costs or self.costs:
+        terms: dict[str, Any] = {"floor": self.floor, "debt_interest": self.debt_interest, "source": self.source}
+        terms |= {"final": self.final, "count_steps": self.count_steps, "until": self.until and self._ends()}
+        if negates := (costs or self.costs) and not self.count_steps:
             self.notes.append("Read the rewards as costs: each gain is the cost with its sign changed.")
+        if negates and isinstance(rows, Grouped):
+            rows, negates = rows._replace(change=neg), False
         try:
             model = Model(rows, given or self.interest, strict=strict, states=self.states, notes=self.notes, **terms)
         except BadSum as error:
             raise InputError(f"{error} {self.advice}".rstrip()) from None
-        model = negated(model) if costs or self.costs else model
+        except NoSuchEnd as error:
+            labels = f" Its labels are {listing(list(self.labels), 30)}." * bool(self.labels)
+            raise InputError(f"{self.source + ': ' if self.source else ''}{as_cause(error)}{labels}") from None
+        if self.terminal is not None:
+            with placed(self.source or "The model"):
+                model = model.with_terminal(self.terminal)
+        model = negated(model) if negates else model
         try:
             return model.with_initial(self.initial if initial is None else initial)
         except InputError as error:
             raise InputError(f"{self.source or 'The model'}: the initial state is wrong. {error}") from None
+
+    def _ends(self) -> Iterator[Any]:
+        """Once the rows are read."""
+        for name in self.until or ():
+            if isinstance(name, str) and self.labels.get(name) == []:
+                raise InputError(f"{self.source}: no state that can be reached has {show(name)}, so no run would end.")
+            yield from self.labels.get(name, [name]) if isinstance(name, str) else [name]
 
     def _doubting_factors(self) -> Iterator[Sequence[Any]]:
         """The rows. The first factor that looks like a percentage gets a note."""

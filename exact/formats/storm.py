@@ -1,4 +1,4 @@
-"""The PRISM language and JANI. Storm builds the model in exact arithmetic, and our DRN reader takes it from there."""
+"""The PRISM language and JANI. Storm builds the model in exact arithmetic, and writes it as DRN."""
 
 import importlib.util
 import json
@@ -7,7 +7,7 @@ import signal
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -16,10 +16,10 @@ from proofs_check.sizes import DEFAULTS, limit
 from ..display import count, listing
 from ..errors import InputError, enforce, in_python, missing_extra, show
 from ..files import child_environment
-from ..model import Row
 from ..numbers import rational, sketch
-from .drn import read_drn
+from .built import Built
 from .json_model import parse_json
+from .properties import Shape
 from .reading import Options, Reading, unsupported
 from .source import Source
 
@@ -32,6 +32,41 @@ _DECLARES_RESERVED = (
 
 
 def read_program(source: Source, options: Options, jani: bool = False) -> Reading:
+    # A number, or a valuation such as x=1,y=0, names a state. Storm is asked for all else.
+    states = r"[0-9]+|\w+=[\w-]+(?:,\w+=[\w-]+)+"
+    until = [name for name in options.until if not re.fullmatch(states, name)]
+    report, built, repairs = _built(source, options, jani, {"until": until})
+    reading = Built(built, options, len(report["rewards"]), "" if options.count_steps else "steps, exit")
+    return _finished(reading, report, repairs, (), jani)
+
+
+def read_property(source: Source, options: Options, jani: bool, asked: str, file: str) -> tuple[Reading, Shape]:
+    """The model as a property sees it: with its goal as the label goal, and with its unsafe states made to loop."""
+    report, built, repairs = _built(source, options, jani, {"property": asked, "properties": file})
+    shape, sets = Shape(*report["shape"]), report["sets"]
+    if len(report["initial"]) != 1:
+        raise source.error(None, f"the model has {len(report['initial']):,} initial states, and a property needs one.")
+    if shape.reward is not None and len(rewards := report["rewards"]) != 1:
+        named = f'Name one, as in R{{"{rewards[0]}"}}; it has {listing(rewards, 30)}.' if rewards else "It has none."
+        raise source.error(None, f"the property needs one of the model's rewards. {named}")
+    frozen = set(sets.pop("safe", ())).difference(sets.get("goal", ()))
+    alone = Options(valuations=options.valuations, count_steps=shape.reward is None)
+    reading = Built(built, alone, len(report["rewards"]), "" if shape.reward is None else shape.paid)
+    return _finished(reading, report, repairs, frozen, False), shape
+
+
+def _finished(built: Built, report: dict[str, Any], repairs: list[str], frozen: Collection[int], jani: bool) -> Reading:
+    reading = built.read(frozen, jani)
+    reading.notes += repairs
+    reading.labels = {name: [built.names[k] for k in states] for name, states in report["sets"].items()}
+    reading.initial = built.names[report["initial"][0]] if len(report["initial"]) == 1 else None
+    return reading
+
+
+def _built(
+    source: Source, options: Options, jani: bool, asked: dict[str, Any]
+) -> tuple[dict[str, Any], Source, list[str]]:
+    """Storm's report, its DRN, and the notes."""
     missing = missing_extra("storm", f"{source.name}: reading {'JANI' if jani else 'the PRISM language'}")
     if importlib.util.find_spec("stormpy") is None:
         raise missing
@@ -44,7 +79,8 @@ def read_program(source: Source, options: Options, jani: bool = False) -> Readin
         text = f"mdp {text}"  # As in PRISM. It stands on the first line, so that messages keep their numbers.
     constants = _constants(options.const)
     most = min(limit("states"), 2**31)
-    request = {"jani": jani, "constants": constants, "valuations": options.valuations, "states": most}
+    request: dict[str, Any] = {"jani": jani, "constants": constants, "valuations": options.valuations, "states": most}
+    request |= {"until": [], "property": "", "properties": "", "count_steps": options.count_steps} | asked
     request["limits"] = {name: limit(name) for name in DEFAULTS}
     report, drn = _run(source, text, request | {"checked": True})
     if re.search("sum (up )?to (one|1)", report.get("error", "")):
@@ -53,7 +89,7 @@ def read_program(source: Source, options: Options, jani: bool = False) -> Readin
         raise missing
     if "error" in report and not jani:
         _refuse_reserved(source, text, report["error"])
-    _judge(source, report, constants)
+    _judge(source, report)
 
     repairs = [f"Storm evaluates {what} in doubles, since it has no exact value here." for what in report["inexact"]]
     if report["deadlocks"]:
@@ -63,15 +99,7 @@ def read_program(source: Source, options: Options, jani: bool = False) -> Readin
         repairs.append(f"Storm averages the rewards of the commands that overlap in {where} of the chain.")
     if repairs and options.strict:
         raise source.error(None, f"the model needs a repair. Without --strict, {repairs[0]}{in_python('strict=False')}")
-    reading = read_drn(Source(source.name, drn), options)
-    reading.notes += [*source.notes, *repairs]
-    reading.rows = _without_lines(reading.rows)
-    return reading
-
-
-def _without_lines(rows: Iterable[Sequence[Any]]) -> Iterator[Row]:
-    """The lines are those of Storm's export, which the user never sees."""
-    return (Row(*row[:5], line=0) for row in rows)  # type: ignore[misc]
+    return report, Source(source.name, drn), [*source.notes, *repairs]
 
 
 def _run(source: Source, text: str, request: dict[str, Any]) -> tuple[dict[str, Any], bytes]:
@@ -109,11 +137,11 @@ def _refuse_reserved(source: Source, text: str, error: str) -> None:
             raise source.error(line, f"Storm reserves the name {declared[declared.lastindex or 0]}. Rename it.")
 
 
-def _judge(source: Source, report: dict[str, Any], constants: Mapping[str, str]) -> None:
+def _judge(source: Source, report: dict[str, Any]) -> None:
     if "type" in report:
         raise source.error(None, unsupported(report["type"]))
     if "undefined" in report:
-        undefined = report["undefined"]
+        undefined, constants = report["undefined"], report["given"]
         if extra := [name for name in constants if name not in undefined]:
             cause = f"--const gives {listing(extra)}, but the undefined constants are: {listing(undefined) or 'none'}."
             raise source.error(None, cause + in_python("const=..."))

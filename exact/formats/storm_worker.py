@@ -15,6 +15,7 @@ from proofs_check import limits
 
 from ..errors import InputError, show
 from .programs import exact_jani, exact_prism
+from .storm_asking import Asking
 
 
 def build(request: dict[str, Any], inexact: list[str]) -> dict[str, Any]:
@@ -28,37 +29,49 @@ def build(request: dict[str, Any], inexact: list[str]) -> dict[str, Any]:
 
     def parse() -> Any:
         if request["jani"]:
-            return stormpy.parse_jani_model(request["model"], property_filter=[])[0]
-        return stormpy.parse_prism_program(request["model"], prism_compatibility=True, simplify=False)
+            return stormpy.parse_jani_model(request["model"], property_filter=asking.kept)
+        return stormpy.parse_prism_program(request["model"], prism_compatibility=True, simplify=False), []
 
-    program, path = parse(), Path(request["model"])
+    asking, path = Asking(stormpy, request), Path(request["model"])
+    program, own = parse()
     kind = program.model_type.name
     if kind not in ("MDP", "DTMC"):
         return {"type": kind}
     undefined = [constant.name for constant in program.constants if not constant.defined]
-    if set(undefined) != set(request["constants"]):
-        return {"undefined": undefined}
+    constants = {
+        name: text for name, text in request["constants"].items() if name in undefined or name not in asking.declared
+    }
+    if set(undefined) != set(constants):
+        return {"undefined": undefined, "given": list(constants)}
+    asking.declared -= set(undefined)
+    asking.read(program, own)
     if request["jani"]:
-        rewritten = exact_jani(path.read_text("utf-8"), request["constants"])
+        rewritten = exact_jani(path.read_text("utf-8"), constants, asking.kept)
     else:
-        rewritten = exact_prism(str(program.substitute_formulas()), request["constants"])
+        rewritten = exact_prism(str(program.substitute_formulas()), constants)
     inexact += rewritten.inexact
     if rewritten.text is not None:
         path.write_text(rewritten.text, "utf-8")
-        program = parse()
-    definitions = ",".join(f"{name}={value}" for name, value in request["constants"].items())
+        program, _ = parse()
+    definitions = ",".join(f"{name}={value}" for name, value in constants.items())
     program, _ = stormpy.instantiate_constants(program, definitions)
+    formulas = asking.formulas(program, rewritten)
+    inexact += [what for what in rewritten.rewriter.inexact if what not in inexact] if rewritten.rewriter else []
+
+    def options_for(formulas: list[Any]) -> Any:
+        return stormpy.BuilderOptions(formulas, description) if formulas else stormpy.BuilderOptions()
 
     # Only the builder in floats can stop at a number of states, so it goes first, and only counts.
     exploration = developer.ExplicitModelBuilderOptions[float]()
     exploration.exploration_state_limit = request["states"] + 1
     description = stormpy.io.SymbolicModelDescription(program)
-    builder = developer.make_explicit_model_builder[float](description, stormpy.BuilderOptions(), None, exploration)
+    builder = developer.make_explicit_model_builder[float](description, options_for(formulas), None, exploration)
     if (size := builder.build().nr_states) > request["states"]:
         return {"states": size}
 
-    options = stormpy.BuilderOptions()
-    options.set_build_all_reward_models()
+    options = options_for(formulas)
+    if asking.shape.reward == "" if asking.shape else not request["count_steps"]:
+        options.set_build_all_reward_models()
     options.set_build_choice_labels()
     options.set_build_state_valuations(request["valuations"])
     # Storm's own checks would also refuse sums that are nearly 1, which we rescale as in every format.
@@ -78,12 +91,20 @@ def build(request: dict[str, Any], inexact: list[str]) -> dict[str, Any]:
             ) from None
         raise
 
+    sets = asking.states(model)
+
     def labelled(label: str) -> int:
-        return len(list(model.labeling.get_states(label))) if model.labeling.contains_label(label) else 0
+        """Nothing is repaired in the ends, where runs stop anyway."""
+        marked = set(model.labeling.get_states(label)) if model.labeling.contains_label(label) else set()
+        return len(marked if label == "out_of_bounds" else marked.difference(*sets.values()))
 
     by_action = any(rewards.has_state_action_rewards for rewards in model.reward_models.values())
     return {
         "states": model.nr_states,
+        "initial": list(model.initial_states),
+        "rewards": list(model.reward_models),
+        "sets": sets,
+        "shape": asking.shape,
         "out_of_bounds": labelled("out_of_bounds"),
         "deadlocks": labelled("deadlock"),
         "averaged": by_action * labelled("overlap_guards"),

@@ -63,9 +63,12 @@ class _Archive:
         choices = self.ranges("state-to-choices.bin", self.size["states"], self.size["choices"])
         names = self.valuations() if options.valuations else list(map(str, range(self.size["states"])))
         reading, labels = Reading(self.source.name), self.labels()
-        by_state, by_choice, by_branch = self.rewards(options.reward, reading.notes)
-        marks = self.members.get("state-is-initial.bin", b"")
-        initial = [name for k, name in enumerate(names[: 8 * len(marks)]) if marks[k // 8] >> k % 8 & 1]
+        by_state, by_choice, by_branch = self.rewards(options, reading.notes)
+        initial = reading.labels["init"] = self.marked("state-is-initial.bin", names)
+        for key, each in self.index.get("annotations", {}).get("aps", {}).items():
+            label = str(each.get("alias", key))
+            is_wanted = label in options.until
+            reading.labels[label] = self.marked(f"annotations/aps/{key}/states/values.bin", names) if is_wanted else []
         reading.initial = initial[0] if len(initial) == 1 else None
 
         def rows() -> Iterator[Row]:
@@ -83,6 +86,11 @@ class _Archive:
 
         reading.rows = rows()
         return reading
+
+    def marked(self, file: str, names: list[str]) -> list[str]:
+        """The states whose bits are set."""
+        marks = self.members.get(file, b"")
+        return [name for k, name in enumerate(names[: 8 * len(marks)]) if marks[k // 8] >> k % 8 & 1]
 
     def file(self, name: str, length: int) -> bytes:
         if name not in self.members:
@@ -138,11 +146,12 @@ class _Archive:
             return names[:1] * choices
         return [names[k] for k in self.integers(f"{folder}/values.bin", "I", choices, below=number)]
 
-    def rewards(self, wanted: str | None, notes: list[str]) -> list[list[mpq]]:
+    def rewards(self, options: Options, notes: list[str]) -> list[list[mpq]]:
         """Of each state, choice and branch."""
         structures = self.index.get("annotations", {}).get("rewards", {})
         titles = distinct_names([str(each.get("alias", key)) or "unnamed" for key, each in structures.items()])
-        if (position := pick_reward(self.source.name, titles, wanted)) is None:
+        position = None if options.count_steps else pick_reward(self.source.name, titles, options.reward)
+        if position is None and not options.count_steps:
             notes.append(NO_REWARDS)
         none: Any = {"applies-to": []}
         key, chosen = ("", none) if position is None else list(structures.items())[position]

@@ -40,6 +40,6 @@ COLUMNS: dict[str, Column] = {name: kind.column for name, kind in NAMED.items() 
 """The kinds that a row of a table can ask for."""
 
 
-def quantity(number: Enclosed, horizon: int | None) -> str:
+def quantity(number: Enclosed, horizon: int | None, is_worst: bool = False) -> str:
     """What a claim is about, in the paper's symbols."""
-    return notation(NAMED[number.kind], number.state, number.level, horizon)
+    return notation(NAMED[number.kind], number.state, number.level, horizon, is_worst)

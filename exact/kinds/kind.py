@@ -145,9 +145,9 @@ def scale_of(kind: Kind, interest: mpq | None, discount_first: bool) -> mpq:
     return -return_factor(interest, discount_first) if kind.of_return else mpq(1)
 
 
-def notation(kind: Named, state: str, level: mpq | str | None, horizon: int | None) -> str:
+def notation(kind: Named, state: str, level: mpq | str | None, horizon: int | None, is_worst: bool = False) -> str:
     """A number in the paper's symbols. The horizon follows its last argument, and a level may be a variable."""
-    more = "" if horizon is None else f", horizon {horizon}"
+    more = ("" if horizon is None else f", horizon {horizon}") + ", worst strategy" * is_worst
     if level is None:
         return kind.words.notation % {"state": show(state) + more}
     return kind.words.notation % {

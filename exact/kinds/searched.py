@@ -7,7 +7,7 @@ from gmpy2 import mpq
 from ..certificate import Json
 from ..certificate.claims import Enclosed
 from ..goals import AreaGoal, Enough, Goal, Proved, ShortfallGoal, ValueGoal, WealthGoal
-from ..numbers import rational, read_probability, read_risk, read_share
+from ..numbers import is_finite, rational, read_probability, read_risk, read_share, scaled
 from .kind import Asked, Axes, Column, Level, Searched, Words
 
 
@@ -31,8 +31,9 @@ class Quantile(Searched):
     def answer(self, asked: Asked, proved: Proved) -> Json:
         return _as_return(asked, proved) if self.of_return else _ends(proved.lower, proved.upper)
 
-    def start(self, claim: Enclosed, scale: mpq) -> mpq:
-        return max(claim.lower / scale, claim.upper / scale)
+    def start(self, claim: Enclosed, scale: mpq) -> mpq | None:
+        enough = claim.lower if scale < 0 else claim.upper
+        return enough / scale if is_finite(enough) else None
 
     def company(self, asked: Asked) -> str:
         return "sure" if self.prob(asked.level) == 1 else "quantile"  # Curves cannot prove W(s, 1).
@@ -68,8 +69,8 @@ class TailMean(Searched):
     def answer(self, asked: Asked, proved: Proved) -> Json:
         return {"wealth": str(proved.attained)} | _as_return(asked, proved)
 
-    def start(self, claim: Enclosed, scale: mpq) -> mpq:
-        return claim.wealth
+    def start(self, claim: Enclosed, scale: mpq) -> mpq | None:
+        return claim.wealth if is_finite(claim.lower) else None
 
     def company(self, asked: Asked) -> str:
         return "shortfall"
@@ -82,7 +83,7 @@ class Area(Searched):
         return AreaGoal(state=asked.state, tol=asked.tol)
 
     def answer(self, asked: Asked, proved: Proved) -> Json:
-        return {"area": str(proved.upper)}
+        return {"area": str(proved.upper)} | ({"between": list(map(str, proved.span))} if proved.span else {})
 
     def start(self, claim: Enclosed, scale: mpq) -> None:
         return None
@@ -94,12 +95,14 @@ class Area(Searched):
 def _in_wealth(asked: Asked, enough: Enough | None) -> tuple[mpq, Enough | None]:
     """A tolerance and a judge of amounts of money, as they apply to wealths."""
     scale = asked.scale
-    return asked.tol / abs(scale), enough and (lambda lower, upper: enough(*sorted([scale * lower, scale * upper])))
+    return asked.tol / abs(scale), enough and (
+        lambda lower, upper: enough(*sorted([scaled(lower, scale), scaled(upper, scale)]))
+    )
 
 
 def _as_return(asked: Asked, proved: Proved) -> Json:
     short = proved.shortened(-asked.scale)
-    return _ends(asked.scale * short.upper, asked.scale * short.lower)
+    return _ends(scaled(short.upper, asked.scale), scaled(short.lower, asked.scale))
 
 
 def _ends(lower: mpq, upper: mpq) -> Json:
@@ -111,7 +114,7 @@ WEALTH = Quantile(
     level=Level("prob", "the probability", read_probability, "probability"),
     of_return=False,
     needs_plain=False,
-    takes=("tol", "horizon"),
+    takes=("tol", "horizon", "worst"),
     unit="money",
     words=Words(
         "W(%(state)s, %(level)s)",
@@ -127,7 +130,7 @@ VALUE = Probability(
     level=Level("wealth", "the wealth", partial(rational, what="The wealth"), "money"),
     of_return=False,
     needs_plain=False,
-    takes=("tol", "slack", "horizon"),
+    takes=("tol", "slack", "horizon", "worst"),
     unit="probability",
     words=Words(
         "Val(%(state)s, %(level)s)",
@@ -143,7 +146,7 @@ VAR = Quantile(
     level=Level("risk", "the risk", read_risk, "probability"),
     of_return=True,
     needs_plain=True,
-    takes=("tol", "horizon"),
+    takes=("tol", "horizon", "worst"),
     unit="money",
     words=Words(
         "VaR(%(state)s, %(level)s)",
@@ -173,7 +176,7 @@ THRESHOLD = Probability(
     level=Level("threshold", "the threshold", partial(rational, what="The threshold"), "money"),
     of_return=True,
     needs_plain=True,
-    takes=("tol", "horizon"),
+    takes=("tol", "horizon", "worst"),
     unit="probability",
     words=Words(
         "P(return from %(state)s >= %(level)s)",

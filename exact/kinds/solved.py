@@ -31,7 +31,8 @@ class Mean(Named):
     def is_answered_by(self, claim: Claim, asked: Asked) -> bool:
         if not isinstance(claim, MeanTable):
             return False
-        return claim.discount_first == asked.discount_first and (claim.is_exact or asked.tol is not None)
+        is_there = not asked.state or asked.state in claim.rows
+        return is_there and claim.discount_first == asked.discount_first and (claim.is_exact or asked.tol is not None)
 
 
 class Sure(Kind):
@@ -63,7 +64,7 @@ MEAN = Mean(
     level=None,
     of_return=True,
     needs_plain=True,
-    takes=("tol", "horizon"),
+    takes=("tol", "horizon", "worst"),
     unit="money",
     words=Words(
         "mean(%(state)s)",

@@ -90,7 +90,14 @@ class Arena:
 
     def as_checked(self) -> CheckedModel:
         """For the checker's own functions."""
-        return CheckedModel(cast(Any, self.actions), self.rate, self.stopping.floor, self.debt_interest)
+        floor, _, stops, must_end = self.stopping
+        return CheckedModel(
+            cast(Any, self.actions), self.rate, floor, self.debt_interest, stops=stops, must_end=must_end
+        )
+
+    def with_stops(self, **changes: Any) -> Arena:
+        """With other ends, terminal gains or another final wealth."""
+        return replace(self, stopping=self.stopping._replace(stops=self.stopping.stops._replace(**changes)))
 
     def outcomes(self) -> Iterator[tuple[str, str, Outcome]]:
         """Each with its state and its action."""
@@ -98,15 +105,16 @@ class Arena:
 
     def reachable_from(self, *states: str) -> Arena:
         """The part that can follow the given states. If that is all, it is this very arena."""
-        seen = set(states)
-        stack = list(seen)
-        while stack:
-            targets = {o.target for outcomes in self.actions[stack.pop()].values() for o in outcomes} - seen
-            seen |= targets
-            stack += targets
+        seen, actions = set(states), self.actions
+        found = set(seen)
+        while found:
+            found = {o[0] for state in found for outcomes in actions[state].values() for o in outcomes} - seen
+            seen |= found
         if len(seen) == len(self.actions):
             return self
-        return replace(self, actions={state: table for state, table in self.actions.items() if state in seen})
+        part = replace(self, actions={state: table for state, table in self.actions.items() if state in seen})
+        ends, terminal, _ = self.stopping.stops
+        return part.with_stops(ends=ends and ends & seen, terminal={s: g for s, g in terminal.items() if s in seen})
 
     def rewritten(self, change: Callable[[Outcomes], Iterable[Outcome]]) -> Arena:
         """With the outcomes of each action changed. They must still be a distribution."""

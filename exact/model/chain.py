@@ -15,6 +15,7 @@ from proofs_check.playing import Control, read_control
 
 from ..errors import InputError
 from .arena import Arena
+from .ends import with_ends
 from .memory import Controller, Remembering, listed, schedule_of
 from .model import Model, arena_of, on_arena
 from .policy import Policy, Weights, choice_rows, choices_of, require_all, rescaled, steps_of, weights_of
@@ -32,10 +33,26 @@ class Chain:
     notes: tuple[str, ...] = ()
     memory: Remembering | Controller | None = None
     _explored: dict[Any, Chain] = field(default_factory=dict)
+    _played: dict[tuple[bool, bool], Arena] = field(default_factory=dict)
 
     @property
     def arena(self) -> Arena:
         return arena_of(self.model)
+
+    def played(self, of_return: bool, must_end: bool) -> Arena:
+        """With its ends seen to, for a question about a return or about solvency."""
+        key = of_return and bool(self.model.terminal), must_end
+        if key not in self._played:
+            self._played[key] = with_ends(self.arena, *key)
+        return self._played[key]
+
+    def ending_as(self, model: Model) -> Chain:
+        """The same policy in its model with other ends."""
+        if model.ends not in self._explored:
+            self._explored[model.ends] = Chain(
+                self.model.with_ends(list(model.ends or ())), self.weights, self.notes, self.memory
+            )
+        return self._explored[model.ends]
 
     @property
     def starts(self) -> tuple[str, ...] | None:

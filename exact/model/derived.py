@@ -14,12 +14,15 @@ from typing import Any
 from gmpy2 import mpq
 
 from proofs_check import Rejected, Unreadable
+from proofs_check.model import OVER
 from proofs_check.playing import START, Control, derived, pair_name
 
 from ..errors import InputError, in_python, placed
 from .arena import Arena, Outcome
 from .chain import Chain
+from .ends import AFTER_THE_END
 from .memory import Remembering
+from .stopping import Stopping
 
 Json = dict[str, Any]
 
@@ -41,8 +44,11 @@ class _Watched(Control):
 class Derivation:
     """For a chain that has a memory, or a `start` with each state's chance. Its arena holds the `horizon`."""
 
-    def __init__(self, chain: Chain, start: dict[str, mpq] | None, horizon: int | None) -> None:
-        self.chain, self.start, self.horizon = chain, start, horizon
+    def __init__(
+        self, chain: Chain, start: dict[str, mpq] | None, horizon: int | None, whole: Arena, lifts: bool = True
+    ) -> None:
+        """`whole` is the chain's arena with its ends seen to. A search that takes a factor of 1 needs no lift."""
+        self.chain, self.start, self.horizon, self.whole, self.lifts = chain, start, horizon, whole, lifts
 
     def fields(self) -> Json:
         """What ties a claim to the start."""
@@ -55,15 +61,15 @@ class Derivation:
     @cached_property
     def lift(self) -> Outcome | None:
         """It leaves a floor where it is, so that a run is ruined before it exactly if it is after it."""
-        if not self.start:
+        if not (self.start and self.lifts):
             return None
-        arena = self.chain.arena
+        arena = self.whole
         factor = arena.rate or min(arena.factors)
         return Outcome(START, mpq(1), (arena.stopping.floor or 0) * (1 - factor), factor, factor)
 
     def arena(self, states: Iterable[str]) -> Arena:
         """What runs from these states of the claim reach."""
-        whole, control = self.chain.arena, _Watched(self.chain.control)
+        whole, control = self.whole, _Watched(self.chain.control)
         try:
             found = derived(whole.as_checked(), control, states, self.start, self.horizon)
         except Unreadable as error:
@@ -78,7 +84,8 @@ class Derivation:
         actions = {state: {a: tuple(each) for a, each in table.items()} for state, table in found.actions.items()}
         if lift := self.lift:
             actions[START] = {"draw": tuple(Outcome(*o[:2], *lift[2:]) for o in actions[START]["draw"])}
-        return replace(whole, actions=actions, stopping=whole.stopping._replace(horizon=self.horizon))
+        stopping = Stopping(whole.stopping.floor, self.horizon, must_end=whole.stopping.must_end)
+        return replace(whole, actions=actions | ({OVER: AFTER_THE_END} if stopping.must_end else {}), stopping=stopping)
 
     def split(self, rows: Json, states: Iterable[str]) -> tuple[Json, Json]:
         """Of the rows of a table, those where runs begin are a claim's fields, and the others are its proof."""

@@ -4,10 +4,13 @@ from dataclasses import replace
 
 from gmpy2 import mpq
 
-from proofs_check.model import END, Outcome, layer_name
+from proofs_check.ends import stopping
+from proofs_check.model import END, OVER, Outcome, layer_name
 
 from ..errors import enforce
 from .arena import Arena, Outcomes, new_outcome
+from .ends import AFTER_THE_END
+from .stopping import Stopping
 
 
 def layered(arena: Arena, horizon: int) -> Arena:
@@ -15,15 +18,26 @@ def layered(arena: Arena, horizon: int) -> Arena:
     enforce("states", horizon * len(arena.states), "The layered model")
     enforce("pieces", horizon * arena.size, "The number of outcomes in the layered model")
     actions: dict[str, dict[str, Outcomes]] = {}
+    last_step = arena.as_checked().last_step if arena.stopping.pays_at_stop else None
     for step in range(horizon):
         later = {state: layer_name(step + 1, state) if step + 1 < horizon else END for state in arena.states}
         for state, table in arena.actions.items():
             actions[layer_name(step, state)] = {
                 action: tuple([new_outcome((later[o.target], *o[1:])) for o in each]) for action, each in table.items()
             }
+    if last_step:
+        for state, table in arena.actions.items():
+            actions[layer_name(horizon - 1, state)] = {a: tuple(map(last_step, each)) for a, each in table.items()}
     factor = arena.interest if arena.is_plain and arena.grows else mpq(2)  # Rule H3.
     actions[END] = {"stay": (Outcome(END, mpq(1), -arena.stopping.needed_at_horizon, factor, factor),)}
-    return replace(arena, actions=actions, stopping=arena.stopping._replace(horizon=horizon))
+    return replace(arena, actions=actions, stopping=Stopping(arena.stopping.floor, horizon))
+
+
+def ending_at_horizon(layers: Arena) -> Arena:
+    """Rule Z6: `END` is an end, which every run reaches."""
+    stop = {action: tuple(each) for action, each in stopping(layers.stopping.needed_at_horizon).items()}
+    actions = {**layers.actions, END: stop, OVER: AFTER_THE_END}
+    return replace(layers, actions=actions, stopping=Stopping(layers.stopping.floor, must_end=True))
 
 
 def has_layers(arena: Arena) -> bool:

@@ -1,12 +1,12 @@
 """The model: a table of outcomes and an interest factor, validated once and immutable.
 
 An outcome (state, action, next state, probability, gain) takes wealth x to ``interest * x + gain``. A model
-is *plain* unless it has a floor, a factor on debt, or factors that differ between outcomes.
+is *plain* unless it has a floor, a factor on debt, factors that differ between outcomes, or ends.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import islice
@@ -18,12 +18,13 @@ from proofs_check.model import Outcome, model_hash
 
 from ..display import count, html_block, listing
 from ..errors import InputError, option, show
-from ..numbers import Number, brief, plain
+from ..numbers import Number, brief, optional, plain, rational
 from ..rates import debt_factor, interest_factor, read_floor
 from .arena import Arena, Outcomes, new_outcome
+from .ends import names_in, read_ends, read_terminal
 from .listing import Listing, listed
-from .names import Name, as_name, find_name
-from .validation import Builder, no_collection
+from .names import ByName, Name, as_name, find_name
+from .validation import Builder, counted, no_collection
 
 _ROWS_IN_HTML = 20
 REPLACED = "The given rate replaces the factor of each outcome."
@@ -58,6 +59,14 @@ class Model:
         A run is ruined as soon as its wealth is below this.
     debt_interest : number, optional
         The factor on negative wealth, spelled like `interest`.
+    until : str or int or tuple or list, optional
+        The state, or the list of states, in which a run ends.
+    terminal : mapping or array, optional
+        By state, the gain that a run earns if it stops there, at an end or at a horizon.
+    final : number, optional
+        The wealth that must be left when a run stops. By default the floor, or else 0.
+    count_steps : bool
+        Every step has gain -1, whatever the rows say.
 
     Attributes
     ----------
@@ -102,12 +111,19 @@ class Model:
         source: str | None = None,
         floor: Number | None = None,
         debt_interest: Number | None = None,
+        until: Any = None,
+        terminal: Any = None,
+        final: Number | None = None,
+        count_steps: bool = False,
     ) -> None:
         rate, least = interest_factor(interest, discount), read_floor(floor)
         builder = Builder(source, strict, rate, debt_factor(debt_interest))
         with no_collection():
-            # A reader learns its states and notes as it yields the rows, so they are read afterwards.
-            self.__dict__.update(_arena=builder.build(rows, states, least), notes=(*notes, *builder.notes))
+            # A reader learns its states, ends and notes as it yields the rows, so they are read afterwards.
+            ends = None if until is None else names_in(until)
+            arena = builder.build(counted(rows) if count_steps else rows, states, least, ends)
+        stops = {"terminal": read_terminal(terminal, arena.actions), "final": _read_final(final)}
+        self.__dict__.update(_arena=arena.with_stops(**stops), notes=(*notes, *builder.notes))
         self.__dict__["initial"] = None if initial is None else self.state(initial)
 
     @staticmethod
@@ -305,6 +321,9 @@ class Model:
         )
         terms += [] if self.debt_interest is None else [f"on debt {plain(self.debt_interest)}"]
         terms += [] if self.floor is None else [f"floor {plain(self.floor)}"]
+        terms += [] if self.ends is None else [count(len(self.ends), "end")]
+        terms += [count(len(self.terminal), "terminal gain")] if self.terminal else []
+        terms += [] if self.final is None else [f"final wealth {plain(self.final)}"]
         return f"<Model: {count(len(self.states), 'state')}, {count(self.size, 'outcome')}, {', '.join(terms)}>"
 
     def _repr_html_(self) -> str:
@@ -324,6 +343,22 @@ class Model:
         """A run is ruined as soon as its wealth is below this, if there is one."""
         return self._arena.stopping.floor
 
+    @cached_property
+    def ends(self) -> tuple[str, ...] | None:
+        """The states in which a run ends, if the model names any."""
+        ends = self._arena.stopping.stops.ends
+        return None if ends is None else tuple(state for state in self.states if state in ends)
+
+    @property
+    def terminal(self) -> Mapping[str, mpq]:
+        """By state, the gain that a run earns if it stops there. It is 0 for the states that are left out."""
+        return ByName(self._arena.stopping.stops.terminal)
+
+    @property
+    def final(self) -> mpq | None:
+        """The wealth that must be left when a run stops, if the model names one."""
+        return self._arena.stopping.stops.final
+
     @property
     def debt_interest(self) -> mpq | None:
         """The factor on negative wealth, if that has one of its own."""
@@ -341,8 +376,8 @@ class Model:
 
     @property
     def is_plain(self) -> bool:
-        """Whether it is a model of the paper: it has no floor, no factor on debt and no own factors."""
-        return self._arena.is_plain
+        """Whether it is a model of the paper: it has one factor, no floor, and nothing about where runs stop."""
+        return self._arena.is_plain and not self._arena.stopping.has_stops
 
     @property
     def interest(self) -> mpq:
@@ -366,8 +401,10 @@ class Model:
 
     @cached_property
     def sha256(self) -> str:
-        """The hash that the checker prints. It covers all factors and the floor, and ignores the order of the rows."""
-        return model_hash(self._arena.rate, self.rows(), self.floor, self.debt_interest)
+        """The hash that the checker prints. It covers factors, floor and ends, and ignores the order of the rows."""
+        arena = self._arena
+        with no_collection():
+            return model_hash(arena.as_checked(), arena.has_own_factors)
 
     def rows(self) -> Iterator[tuple[Any, ...]]:
         """Each outcome as ``(state, action, next state, probability, gain)``, and its factor if `has_own_factors`."""
@@ -393,7 +430,7 @@ class Model:
                 return on_arena(self, self._arena.with_rates(rate, self.debt_interest))
         rows, notes = (row[:5] for row in self.rows()), (*self.notes, REPLACED)
         merged = Builder(None, False, rate, self.debt_interest).build(rows, (), self.floor)
-        return _made(merged, self.initial, notes)
+        return _made(replace(merged, stopping=self._arena.stopping), self.initial, notes)
 
     def with_discount(self, discount: Number | None) -> Model:
         """The same table with another discount. It is `with_interest` for the inverse.
@@ -414,6 +451,43 @@ class Model:
         """
         stopping = self._arena.stopping._replace(floor=read_floor(floor))
         return on_arena(self, replace(self._arena, stopping=stopping))
+
+    def with_ends(self, until: Any) -> Model:
+        """The same model, in which a run ends as soon as it is in one of some states.
+
+        Parameters
+        ----------
+        until : str or int or tuple or list or None
+            One state, or a list of them. For the labels of a model checker's file, see `exact.load`.
+
+        Examples
+        --------
+        >>> Model([("on", "try", "on", "3/4", -1), ("on", "try", "done", "1/4", -1)], discount=1).with_ends("done")
+        <Model: 2 states, 3 outcomes, interest 1, 1 end>
+        """
+        ends = None if until is None else read_ends(names_in(until), self._arena.actions)
+        return on_arena(self, self._arena.with_stops(ends=ends))
+
+    def with_terminal(self, terminal: Any) -> Model:
+        """The same model, in which a run earns a gain where it stops: at an end, or at a horizon.
+
+        A return counts it as the reward of one more step, like QuantEcon's ``v_term``. A wealth gets it as it is.
+
+        Parameters
+        ----------
+        terminal : mapping or array or None
+            By state. States that are left out have 0.
+        """
+        return on_arena(self, self._arena.with_stops(terminal=read_terminal(terminal, self._arena.actions)))
+
+    def with_final(self, final: Number | None) -> Model:
+        """The same model, in which a run must have some wealth left when it stops. A floor still holds on the way.
+
+        Parameters
+        ----------
+        final : number or None
+        """
+        return on_arena(self, self._arena.with_stops(final=_read_final(final)))
 
     def with_debt_interest(self, debt_interest: Number | None) -> Model:
         """The same model with another factor on negative wealth.
@@ -484,7 +558,26 @@ def with_gains(model: Model, gains: Callable[[Outcomes], Iterable[mpq]]) -> Mode
 
 def negated(model: Model) -> Model:
     """The model in which every gain is a cost."""
-    return with_gains(model, lambda outcomes: [-o.gain for o in outcomes])
+    costly = with_gains(model, lambda outcomes: [-o.gain for o in outcomes])
+    return costly.with_terminal({state: -gain for state, gain in model.terminal.items()})
+
+
+def with_note(model: Model, note: str) -> Model:
+    return _made(model._arena, model.initial, (*model.notes, note))
+
+
+def spell_stops(model: Model, spell: Callable[[mpq], str] = plain) -> dict[str, Any]:
+    """Its ends, terminal gains and final wealth, as files and certificates have them."""
+    fields = {
+        "ends": None if model.ends is None else list(model.ends),
+        "terminal": {state: spell(gain) for state, gain in model.terminal.items()} or None,
+        "final": None if model.final is None else spell(model.final),
+    }
+    return {name: entry for name, entry in fields.items() if entry is not None}
+
+
+def _read_final(final: Number | None) -> mpq | None:
+    return optional(rational, final, "The final wealth")
 
 
 def _made(arena: Arena, initial: str | None, notes: tuple[str, ...]) -> Model:

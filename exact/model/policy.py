@@ -54,6 +54,7 @@ def weights_of(model: Model, rows: Iterable[tuple[str, str, mpq, int]], source: 
 def require_all(model: Model, weights: Weights, source: str) -> Weights:
     """Those of a stationary policy, which must name an action wherever there is a choice."""
     actions = arena_of(model).actions
+    weights = {end: {next(iter(actions[end])): mpq(1)} for end in model.ends or ()} | weights  # It plays no part there.
     if missing := [state for state, table in actions.items() if state not in weights and len(table) > 1]:
         raise located(source, [], f"it names no action for these states: {listing(missing)}.")
     return weights

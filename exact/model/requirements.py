@@ -1,42 +1,60 @@
 """What a question or a construction needs of a model. Each refusal names what is in the way."""
 
-from ..errors import InputError, option
+from ..display import listing
+from ..errors import InputError, option, show
 from ..numbers import plain
 from ..rates import percent
-from .model import Model, arena_of
+from .ends import loops, usual_ends
+from .model import Model, arena_of, with_note
 
 RETURNS = "{} is about a discounted return, which"
+IN_RETURNS = "ends", "terminal gains"
 
 
 def additions(model: Model) -> list[str]:
     """What the model has beyond the paper's."""
-    present = model.floor is not None, model.debt_interest is not None, model.has_own_factors
-    names = "a floor", "an interest on debt", "a factor for each outcome"
-    return [name for name, is_there in zip(names, present, strict=True) if is_there]
+    present = {
+        "a floor": model.floor is not None,
+        "an interest on debt": model.debt_interest is not None,
+        "a factor for each outcome": model.has_own_factors,
+        "ends": arena_of(model).stopping.stops.ends is not None,
+        "terminal gains": bool(model.terminal),
+        "a final wealth": model.final is not None,
+    }
+    return [name for name, is_there in present.items() if is_there]
 
 
-def require_plain(model: Model, what: str) -> None:
-    if not model.is_plain:
+def require_plain(model: Model, what: str, of_return: bool = False) -> None:
+    """A return may also have ends and terminal gains."""
+    if found := [name for name in additions(model) if not (of_return and name in IN_RETURNS)]:
+        needs = "one interest factor and no floor"
+        if arena_of(model).is_plain:
+            needs = "no final wealth" if of_return else "runs that go on for ever"
+        takers = "wealth, value, curve and bounds" if model.ends is None else "wealth, value and curve"
         raise InputError(
-            f"{what} needs one interest factor and no floor, but the model has {' and '.join(additions(model))}."
-            " The queries wealth, value, curve and bounds take such a model."
+            f"{what} needs {needs}, but the model has {' and '.join(found)}. The queries {takers} take such a model."
         )
 
 
-def require_growth(model: Model, what: str) -> None:
-    """Refuse a factor of 1 or less to `what`, which follows a run for ever."""
+def require_growth(model: Model, what: str, may_end: bool = False) -> None:
+    """Refuse a factor of 1 or less to `what`, which follows a run for ever. One that `may_end` has other ways out."""
     if (arena := arena_of(model)).grows:
         return
-    least, horizon = min(arena.factors), option("horizon", 10)
-    if least == 1 and model.is_plain:
-        raise InputError(
-            f"{what} needs an interest factor above 1, which is a discount below 1. Undiscounted rewards have a sum"
-            f" only up to a horizon: give {horizon} to a query that takes one."
+    least, advice = min(arena.factors), ""
+    if may_end:
+        looping = loops(arena)
+        until = option("until", looping[0] if looping and show(looping[0]) == looping[0] else "S")
+        advice = f" Name the states in which a run ends, as in {until}."
+        advice += f" These only loop: {listing(looping)}." * (len(looping) > 1)
+        advice += f" Or, if the question is about the first N steps alone, give {option('horizon', 'N')}.".replace(
+            '"N"', "N"
         )
+    if least == 1 and model.is_plain:
+        raise InputError(f"{what} needs an interest factor above 1, which is a discount below 1.{advice}")
     doubt = " If that is a discount factor, give it as the discount." * (least < 1 and least == arena.rate)
     raise InputError(
         f"{what} needs every factor to exceed 1, but the model has {plain(least)} ({percent(least)} a step).{doubt}"
-        f" Such a run is decided only by a horizon: give {horizon} to a query that takes one."
+        + advice
     )
 
 
@@ -44,3 +62,12 @@ def require_interest(model: Model, what: str) -> None:
     """A model of the paper: plain, and with an interest factor above 1."""
     require_plain(model, what)
     require_growth(model, what)
+
+
+def with_usual_ends(model: Model) -> Model:
+    """The model of an undiscounted return with no horizon. Unless it names its ends, it gets the usual ones."""
+    arena = arena_of(model)
+    if arena.stopping.stops.ends is not None or arena.rate != 1 or not (ends := usual_ends(arena)):
+        return model
+    note = f"Took the states that only loop as the ends: {listing(ends)}."
+    return with_note(model.with_ends(ends), note)

@@ -3,18 +3,19 @@
 import gc
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence, Set
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from gmpy2 import mpq
 
-from proofs_check.model import Outcome
+from proofs_check.model import Outcome, Stops
 
 from ..display import count, listing
 from ..errors import InputError, enforce, in_python, located, show
 from ..numbers import brief, remembering
 from .arena import Arena, Outcomes, new_outcome
+from .ends import read_ends
 from .factors import Factors
 from .names import Name, as_name
 from .stopping import Stopping
@@ -37,6 +38,33 @@ class Row(NamedTuple):
     gain: Any
     line: int
     factor: Any = None
+
+
+class Grouped(NamedTuple):
+    """In place of rows, from a reader of large files whose names are sound and whose gains belong to actions.
+
+    `tables` has each state with its choices. One is an action, its gain, its next states and their probabilities.
+    `change` is applied to each gain.
+    """
+
+    tables: Iterable[tuple[str, Iterable[tuple[str, mpq, Sequence[str], Sequence[mpq]]]]]
+    change: Callable[[mpq], mpq] = lambda gain: gain
+
+
+def counted(rows: Any) -> Any:
+    """With the gain -1 in each. What is no row stays as it is, for its error."""
+    step = mpq(-1)
+    if isinstance(rows, Grouped):
+        return rows._replace(change=lambda gain: step)
+
+    def changed(row: Any) -> Any:
+        if isinstance(row, Row):
+            return row._replace(gain=step)
+        is_row = hasattr(row, "__len__") and not isinstance(row, str | bytes | Mapping | Set) and len(row) in (5, 6)
+        return (*list(row)[:4], step, *list(row)[5:]) if is_row else row
+
+    is_rows = isinstance(rows, Iterable) and not isinstance(rows, str | bytes) and not hasattr(rows, "columns")
+    return map(changed, rows) if is_rows else rows
 
 
 def without_strict(repair: str) -> str:
@@ -78,20 +106,24 @@ class Builder:
     def error(self, lines: Sequence[int], cause: str) -> InputError:
         return located(self.source, lines, cause, self.unit)
 
-    def build(self, rows: Iterable[Sequence[Any]], states: Iterable[Name], floor: mpq | None) -> Arena:
+    def build(
+        self, rows: Iterable[Any], states: Iterable[Name], floor: mpq | None, ends: Iterable[str] | None = None
+    ) -> Arena:
         if isinstance(rows, str | bytes) or not isinstance(rows, Iterable):
             raise InputError("A model is made from rows of outcomes. To read a file, use exact.load.")
         if hasattr(rows, "columns"):
             raise InputError("A model is made from rows of outcomes. For a data frame, use Model.from_dataframe.")
-        choices, targets = self.gather(rows)
-        if not choices:
-            raise self.error([], "the model has no outcomes.")
-        self.refuse_lookalikes(choices)
-        differ = self.factors.differ(self.error)
-        actions = {}
-        for state in list(choices):
-            table = choices.pop(state)  # Frees the rows as the table grows.
-            actions[state] = {action: self.distribution(state, action, table) for action in table}
+        if isinstance(rows, Grouped):
+            actions, targets, differ = self.gather_grouped(rows), dict[str, int](), False
+        else:
+            choices, targets = self.gather(rows)
+            if not choices:
+                raise self.error([], "the model has no outcomes.")
+            self.refuse_lookalikes(choices)
+            differ, actions = self.factors.differ(self.error), {}
+            for state in list(choices):
+                table = choices.pop(state)  # Frees the rows as the table grows.
+                actions[state] = {action: self.distribution(state, action, table) for action in table}
         if self.rescaled:
             total, state, action = max(self.rescaled, key=lambda entry: abs(entry[0] - 1))
             self.notes.append(
@@ -100,8 +132,27 @@ class Builder:
             )
         for name in states:
             targets.setdefault(as_name(name, "A state"), 0)
-        self.absorb(actions, targets, differ)
-        return Arena(actions, None if differ else self.factors.rate, differ, self.debt, Stopping(floor))
+        found = None if ends is None else read_ends(ends, targets | actions)
+        self.absorb(actions, targets, differ, found or ())
+        stopping = Stopping(floor, stops=Stops(found))
+        return Arena(actions, None if differ else self.factors.rate, differ, self.debt, stopping)
+
+    def gather_grouped(self, rows: Grouped) -> dict[str, dict[str, Outcomes]]:
+        rate, debt, actions = self.factors.rate, self.debt or self.factors.rate, {}
+        gains, sums = (
+            dict[int, tuple[mpq, mpq]](),
+            dict[int, tuple[Sequence[mpq], bool]](),
+        )  # By what the reader shares.
+        for state, choices in rows.tables:
+            table = actions[state] = dict[str, Outcomes]()
+            for action, given, targets, chances in choices:
+                gain = (gains.get(id(given)) or gains.setdefault(id(given), (given, rows.change(given))))[1]
+                table[action] = tuple([new_outcome((t, p, gain, rate, debt)) for t, p in zip(targets, chances)])  # noqa: B905
+                if not (sums.get(id(chances)) or sums.setdefault(id(chances), (chances, _is_sound(chances))))[1]:
+                    choice = _Choice(0)
+                    choice.outcomes += [o for o in table[action] if self.parse((state, action, *o[:3]), 0)[3]]
+                    table[action] = self.distribution(state, action, {action: choice})
+        return actions
 
     def gather(self, rows: Iterable[Sequence[Any]]) -> tuple[dict[str, dict[str, _Choice]], dict[str, int]]:
         """The rows by state and action, and the line on which each next state first appears."""
@@ -202,8 +253,13 @@ class Builder:
         self.rescaled.append((total, state, action))
         return tuple([o._replace(probability=o.probability / total) for o in outcomes])
 
-    def absorb(self, actions: dict[str, dict[str, Outcomes]], targets: dict[str, int], own_factors: bool) -> None:
-        """Make the states with no action absorbing, unless one looks like another spelling of some other state."""
+    def absorb(
+        self, actions: dict[str, dict[str, Outcomes]], targets: dict[str, int], own_factors: bool, ends: Collection[str]
+    ) -> None:
+        """Make the states with no action absorbing, unless one looks like another spelling of some other state.
+
+        An end needs no action and no factor, so there this is no repair.
+        """
         idle = [state for state in targets if state not in actions]
         enforce("states", len(actions) + len(idle), self.source or "The model")
         spellings = {_loosely(state): state for state in actions} if idle else {}
@@ -213,16 +269,20 @@ class Builder:
             if twin != state:
                 how = "letter case" if twin.casefold() == state.casefold() else "how it is spelled"
                 raise self.error([targets[state]], f"{cause}, and differs from {show(twin)} only in {how}.")
-            if self.strict:
+            if self.strict and state not in ends:
                 raise self.error([targets[state]], f"{cause}.{without_strict('it becomes absorbing with gain 0')}")
-            if own_factors and self.factors.rate is None:
+            if own_factors and self.factors.rate is None and state not in ends:
                 raise self.error([targets[state]], f"{cause}, and so no factor. Give it a row that leads back to it.")
-            rate = self.factors.rate
+            rate = self.factors.rate or (max(self.factors.seen) if own_factors else None)
             actions[state] = {"stay": (new_outcome((state, mpq(1), mpq(0), rate, self.debt or rate)),)}
-        if idle:
+        if idle := [state for state in idle if state not in ends]:
             self.notes.append(
                 f"Made {count(len(idle), 'state')} with no action absorbing, with gain 0: {listing(idle)}."
             )
+
+
+def _is_sound(chances: Sequence[mpq]) -> bool:
+    return min(chances) > 0 and sum(chances) == 1
 
 
 def _loosely(name: str) -> str:

@@ -1,6 +1,7 @@
 """The one way from a question to its answer: search, write the claim, and have the checker accept it."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence, Set
+from contextlib import nullcontext
 from dataclasses import replace
 from itertools import islice
 from typing import Any, NamedTuple, TypeAlias
@@ -11,12 +12,12 @@ from proofs_check import Rejected
 
 from ..budget import Budget
 from ..certificate import Certificate, Json, accepted, certify
-from ..certificate.claims import MeanTable
+from ..certificate.claims import MeanRow, MeanTable
 from ..errors import InputError, check_method, in_python, option
 from ..goals import Found, ValueGoal
 from ..kinds import Searched
 from ..model.validation import no_collection
-from ..numbers import Number, optional, positive
+from ..numbers import Number, optional, positive, width_of
 from ..results.answers import Result
 from ..search.plan import search
 from ..search.problem import Part
@@ -48,8 +49,7 @@ class Answer(NamedTuple):
 
     @property
     def width(self) -> mpq:
-        lower, upper = self.enclosure
-        return upper - lower
+        return width_of(*self.enclosure)
 
     @property
     def converged(self) -> bool:
@@ -61,11 +61,11 @@ def ask(question: Question, budget: Budget, method: str | None = None, step: Num
     if isinstance(kind := question.traits, Searched):
         return enclosed(*searched([question], budget, method, step))[0]
     with no_collection():
-        answer, proof = solved(question, kind, budget, method)
+        answer, proof, notes = solved(question, kind, budget, method)
     # Only a mean to a tolerance can fall short, and its certificate must say so.
-    widths = (mpq(row["upper"]) - mpq(row["lower"]) for row in answer["states"].values()) if question.tol else ()
+    widths = (width_of(*MeanRow.of(row)[:2]) for row in answer["states"].values()) if question.tol else ()
     obstacle = budget.reason() if any(width > question.tol for width in widths) else ""
-    return _certified([question], [question.claim() | answer], Found([], proof, obstacle))[0]
+    return _certified([question], [question.claim() | answer], Found([], proof, obstacle), notes)[0]
 
 
 def result_of(question: Question, time_limit: Number | Budget | None, **method: Any) -> Result:
@@ -101,7 +101,8 @@ def searched(
         raise InputError(f"A step is the rounding of the paper's method, so it needs --method paper.{advice}")
     part = part_for(questions, budget)
     asked = [with_tolerance(question, part) for question in questions]
-    return asked, search(part, [question.goal() for question in asked], budget, questions[0].open_horizon)
+    with no_collection() if questions[0].is_by_steps else nullcontext():
+        return asked, search(part, [question.goal() for question in asked], budget, questions[0].open_horizon)
 
 
 def _as_in_paper(questions: Sequence[Question], budget: Budget, step: Number | None) -> tuple[list[Question], Found]:
@@ -140,9 +141,7 @@ def restate_mean(question: Question, known: Answer) -> Answer:
 def part_for(questions: Sequence[Question], budget: Budget) -> Part:
     """What the searches for these questions can reach. They share a chain, and any derivation from it."""
     states, first = [each.state for each in questions if each.is_searched], questions[0]
-    if (derivation := first.derivation) and states:
-        return Part.of(derivation.arena(states), map(derivation.key, states), budget)
-    return Part.of(first.chain.arena, states, budget)
+    return Part.of(first.searched(states) if states else first.arena, map(first.key, states), budget)
 
 
 def with_tolerance(question: Question, part: Part) -> Question:
@@ -150,9 +149,9 @@ def with_tolerance(question: Question, part: Part) -> Question:
     if not question.is_searched:
         return question
     if not (derivation := question.derivation):
-        return question.with_tolerance(part.arena, part.span(question.state))
+        return question.with_tolerance(part.arena, part.span(question.key(question.state)))
     stretch = derivation.lift.factor if derivation.lift else 1
-    return question.with_tolerance(question.chain.arena, stretch * part.span(derivation.key(question.state)))
+    return question.with_tolerance(question.arena, stretch * part.span(derivation.key(question.state)))
 
 
 def enclosed(questions: list[Question], found: Found) -> list[Answer]:
@@ -161,11 +160,11 @@ def enclosed(questions: list[Question], found: Found) -> list[Answer]:
     return _certified(questions, list(map(Question.claim_from, questions, found.proved)), found._replace(proof=proof))
 
 
-def _certified(questions: list[Question], claims: list[Json], found: Found) -> list[Answer]:
+def _certified(questions: list[Question], claims: list[Json], found: Found, notes: Sequence[str] = ()) -> list[Answer]:
     """One certificate for all the claims. The answers read what the checker accepted, not what the search said."""
     first, single = questions[0], len(claims) == 1
     claim = claims[0] if single else {"kind": "list", "claims": claims}
-    certificate = certify(first.model, claim | first.setting(), found.proof, [*first.notes, *found.notes])
+    certificate = certify(first.model, claim | first.setting(), found.proof, [*first.notes, *notes, *found.notes])
     obstacles = ["" if each.met else found.obstacle for each in found.proved] or [found.obstacle]
     return [
         Answer(question, certificate, None if single else place, obstacle, found.engine)

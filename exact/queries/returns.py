@@ -58,6 +58,7 @@ def mean(
     horizon: Number | None = None,
     discount_first: bool = False,
     policy: Policy | None = None,
+    worst: bool = False,
     time_limit: Number | Budget | None = None,
 ) -> Means | Result:
     """The best expected return of every state: the number that most float libraries compute.
@@ -77,6 +78,8 @@ def mean(
         Answer for this policy instead of the best strategy. It maps each state to an action, or to a mapping from
         actions to probabilities. States with one action may be left out. If the states are numbered from 0, it may
         be an array of their actions. A list of such policies is a schedule, whose last one holds from then on.
+    worst : bool
+        Answer for the worst strategy instead of the best.
     time_limit : number or Budget, optional
         Seconds. Then the best enclosures so far are returned, or without `tol`, `OutOfBudget` is raised.
 
@@ -101,7 +104,7 @@ def mean(
     4 work
     """
     question = Question.of(
-        model, "mean", state, None, tol, horizon=horizon, discount_first=discount_first, policy=policy
+        model, "mean", state, None, tol, horizon=horizon, discount_first=discount_first, policy=policy, worst=worst
     )
     answer = ask(question, Budget.of(time_limit))
     if state is None:
@@ -127,6 +130,7 @@ def var(
     horizon: Number | None = None,
     discount_first: bool = False,
     policy: Policy | None = None,
+    worst: bool = False,
     time_limit: Number | Budget | None = None,
 ) -> Result | list[Result]:
     """The best value-at-risk: the largest t such that some strategy has P(return >= t) >= 1 - risk.
@@ -151,6 +155,8 @@ def var(
         Answer for this policy instead of the best strategy. It maps each state to an action, or to a mapping from
         actions to probabilities. States with one action may be left out. If the states are numbered from 0, it may
         be an array of their actions. A list of such policies is a schedule, whose last one holds from then on.
+    worst : bool
+        Answer for the worst strategy instead of the best. That needs a horizon, or runs that must end.
     time_limit : number or Budget, optional
         Seconds. Then the best enclosure so far is returned, and `converged` is false.
 
@@ -181,7 +187,7 @@ def var(
     >>> print(exact.var(exact.load("example:running"), "s0", risk="0.3"))
     VaR(s0, 0.3) = 4
     """
-    options: Json = {"horizon": horizon, "discount_first": discount_first, "policy": policy}
+    options: Json = {"horizon": horizon, "discount_first": discount_first, "policy": policy, "worst": worst}
     return results_of(lambda level: Question.of(model, "var", state, level, tol, **options), risk, time_limit)
 
 
@@ -314,6 +320,7 @@ def threshold(
     horizon: Number | None = None,
     discount_first: bool = False,
     policy: Policy | None = None,
+    worst: bool = False,
     time_limit: Number | Budget | None = None,
 ) -> Result:
     """The best probability that the return r0 + β r1 + β² r2 + ... is at least `threshold`.
@@ -335,6 +342,8 @@ def threshold(
         Answer for this policy instead of the best strategy. It maps each state to an action, or to a mapping from
         actions to probabilities. States with one action may be left out. If the states are numbered from 0, it may
         be an array of their actions. A list of such policies is a schedule, whose last one holds from then on.
+    worst : bool
+        Answer for the worst strategy instead of the best. That needs a horizon, or runs that must end.
     time_limit : number or Budget, optional
         Seconds. Then the best enclosure so far is returned, and `converged` is false.
 
@@ -363,5 +372,5 @@ def threshold(
     >>> print(exact.threshold(exact.load("example:running"), "s0", threshold=20))
     P(return from s0 >= 20) = 0.1
     """
-    options: Json = {"horizon": horizon, "discount_first": discount_first, "policy": policy}
+    options: Json = {"horizon": horizon, "discount_first": discount_first, "policy": policy, "worst": worst}
     return result_of(Question.of(model, "threshold", state, threshold, tol, **options), time_limit)

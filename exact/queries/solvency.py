@@ -152,6 +152,7 @@ def wealth(
     step: Number | None = None,
     horizon: Number | None = None,
     policy: Policy | None = None,
+    worst: bool = False,
     time_limit: Number | Budget | None = None,
 ) -> Result | list[Result]:
     """W(state, prob): the least wealth with which some strategy stays solvent with probability at least `prob`.
@@ -179,6 +180,8 @@ def wealth(
         Answer for this policy instead of the best strategy. It maps each state to an action, or to a mapping from
         actions to probabilities. States with one action may be left out. If the states are numbered from 0, it may
         be an array of their actions. A list of such policies is a schedule, whose last one holds from then on.
+    worst : bool
+        Answer for the worst strategy instead of the best. That needs a horizon, or runs that must end.
     time_limit : number or Budget, optional
         Seconds. Then the best enclosure so far is returned, and `converged` is false.
 
@@ -208,7 +211,7 @@ def wealth(
     >>> print(exact.wealth(exact.load("example:running"), "s0", prob="0.7"))
     W(s0, 0.7) = -2
     """
-    question = partial(Question.of, model, "wealth", state, tol=tol, horizon=horizon, policy=policy)
+    question = partial(Question.of, model, "wealth", state, tol=tol, horizon=horizon, policy=policy, worst=worst)
     return results_of(question, prob, time_limit, method=method, step=step)
 
 
@@ -224,6 +227,7 @@ def value(
     step: Number | None = None,
     horizon: Number | None = None,
     policy: Policy | None = None,
+    worst: bool = False,
     time_limit: Number | Budget | None = None,
 ) -> Result:
     """Val(state, wealth): the best probability of staying solvent.
@@ -251,6 +255,8 @@ def value(
         Answer for this policy instead of the best strategy. It maps each state to an action, or to a mapping from
         actions to probabilities. States with one action may be left out. If the states are numbered from 0, it may
         be an array of their actions. A list of such policies is a schedule, whose last one holds from then on.
+    worst : bool
+        Answer for the worst strategy instead of the best. That needs a horizon, or runs that must end.
     time_limit : number or Budget, optional
         Seconds. Then the best enclosure so far is returned, and `converged` is false.
 
@@ -279,7 +285,7 @@ def value(
     >>> print(exact.value(exact.load("example:running"), "s0", wealth=-10))
     Val(s0, -10) = 0.1
     """
-    question = Question.of(model, "value", state, wealth, tol, slack=slack, horizon=horizon, policy=policy)
+    question = Question.of(model, "value", state, wealth, tol, slack=slack, horizon=horizon, policy=policy, worst=worst)
     return result_of(question, time_limit, method=method, step=step)
 
 

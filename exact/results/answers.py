@@ -7,8 +7,6 @@ from functools import cached_property
 
 from gmpy2 import mpq
 
-from proofs_check.words import exactly
-
 from ..certificate import Accepted, Certificate, Certified, Json
 from ..certificate.claims import Decided, Enclosed, MeanTable
 from ..certificate.proofs import Witness
@@ -17,7 +15,7 @@ from ..errors import InputError, show
 from ..kinds import quantity
 from ..kinds.solved import MEAN
 from ..model import ByName, Name
-from ..numbers import Number, describe, formatted, interval, plain, rational, to_float
+from ..numbers import Number, describe, exactly, formatted, interval, plain, rational, to_float
 from .strategy import Strategy
 
 
@@ -38,6 +36,7 @@ class Result(Certified):
     Attributes
     ----------
     lower, upper : mpq
+        Where runs must end, either may be ``math.inf`` or ``-math.inf``.
     notes : tuple of str
         Repairs to the model or the policy, and why the enclosure is wider than asked.
     """
@@ -66,7 +65,7 @@ class Result(Certified):
     def __contains__(self, number: Number) -> bool:
         """Whether a number lies in the enclosure. A float is read by its shortest ``repr``."""
         if isinstance(number, float) and not math.isfinite(number):
-            return False
+            return number in self._ends
         return self._ends[0] <= rational(number, "The number") <= self._ends[1]
 
     @property
@@ -89,7 +88,7 @@ class Result(Certified):
         return ends | {"exact": self.exact, "converged": self.converged, "notes": list(self.certificate.notes)}
 
     def __str__(self) -> str:
-        return f"{quantity(self._claim, self._read.stopping.horizon)} {describe(*self._ends)}"
+        return f"{quantity(self._claim, self._read.stopping.horizon, self._read.is_worst)} {describe(*self._ends)}"
 
     def __repr__(self) -> str:
         return f"<Result: {self}{'' if self.converged else ', wider than asked'}>"
@@ -162,7 +161,9 @@ class Means(Certified):
             for state, (lower, upper, action) in self._claim.rows.items()
         )
         below = [*first_step(self._read), convention(self._claim.discount_first), *self._remarks()]
-        return html_block("Best expected return", ("state", "mean", "action"), rows, below)
+        return html_block(
+            f"{'Worst' if self._read.is_worst else 'Best'} expected return", ("state", "mean", "action"), rows, below
+        )
 
 
 class Decision(Certified):

@@ -51,6 +51,7 @@ class Search:
         self.needs_lines = True  # False once an engine's steps have met the goals, which lines would only smear.
         self.is_promising = False  # Whether the goals are met, and more effort is likely to make one exact.
         self.refine_lines: Callable[[], Offers] | None = None  # Goes on with the lines, if there are any.
+        self.ending: object = None  # What the engines for runs that must end hand on.
 
     @property
     def sort(self) -> type[Work]:

@@ -35,6 +35,7 @@ def reduce_horizon(search: Search) -> Offers:
     problem, budget, horizon = search.problem, search.budget, search.problem.horizon or 0
     whole, goals = problem.part.whole, problem.goals
     has_tail = horizon > ALWAYS_LAYERED and _is_point(goals[0]) and whole.is_plain and whole.grows
+    has_tail = has_tail and not whole.stopping.pays_at_stop
     rough = _with_tail(search, horizon) if has_tail else None
     if rough and (not _missed(rough) or is_nearly_spent(budget, rough.price)):
         yield rough

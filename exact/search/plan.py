@@ -6,6 +6,7 @@ go on from the latest work, and none accepts once every goal is settled.
 
 from ..budget import Budget
 from ..goals import AreaGoal, Found, Goal, OfWealth, ShortfallGoal, ValueGoal, WealthGoal
+from .ending.engines import MEANS, ROWS, SWEEP, WINDOWS
 from .engine import Engine, Search
 from .floats.lines import FINER_LINES, LINES
 from .floats.multiples import MULTIPLES
@@ -23,6 +24,10 @@ from .work import Work
 
 PLAN: tuple[Engine, ...] = (
     HORIZON,  # Turns a problem with a horizon into one without, and starts again.
+    MEANS,  # This and the next three are for runs that must end. Here the shortfall is asked only for the mean.
+    SWEEP,  # Exactly, where there is no interest and no cycle gains.
+    ROWS,  # The same in floats, for large models with costs alone.
+    WINDOWS,  # Any other.
     OUTCOMES_ALONE,  # Time ran out before L and W1 were known.
     TABLE,  # W(s, 1), and Val where few wealths are reached.
     FIRST_LOOK,  # A little exact work, which spares the smallest questions the kernel.

@@ -139,5 +139,5 @@ def _seconds_per_row(arena: Arena) -> float:
     sample = actions[:: math.ceil(arena.size / SAMPLE_ROWS)]
     started = time.perf_counter()
     rows = [["s", str(k), "s", str(p), str(gain)] for k, outcomes in enumerate(sample) for _, p, gain, *_ in outcomes]
-    model_hash(None, read_model({"interest": "2", "outcomes": rows}).rows())
+    model_hash(read_model({"interest": "2", "outcomes": rows}), has_own_factors=False)
     return CAUTION * (time.perf_counter() - started) / len(rows)

@@ -31,7 +31,8 @@ class Part(NamedTuple):
     @classmethod
     def of(cls, whole: Arena, states: Iterable[str], budget: Budget) -> Part:
         arena = whole.reachable_from(*states)
-        if arena.grows or has_layers(arena):  # Otherwise it has no bounds, and only its layers will be searched.
+        # Otherwise it has no bounds: its runs must end, or only its layers will be searched.
+        if not arena.stopping.must_end and (arena.grows or has_layers(arena)):
             with suppress(OutOfBudget):
                 return cls(whole, arena, solve_bounds(arena, budget))
         return cls(whole, arena, None)

@@ -49,7 +49,7 @@ def compare(rng):
     more = {} if plain or rng.random() < 0.3 else {"floor": str(Fraction(rng.randint(-12, 12), rng.choice([1, 2, 7])))}
     more |= {} if plain or rng.random() < 0.3 else {"debt_interest": rng.choice(["3", "2/3"])}
     rows = [f"s a {t} {p} {g} {r}" for t, p, g, r in outcomes]
-    about = read_model(model("t a t 1 0 2", *rows, interest=None, **more), by_layers=True)
+    about = read_model(model("t a t 1 0 2", *rows, interest=None, **more), may_shrink=True)
     floor, debt = Fraction(more.get("floor", -99)), Fraction(more.get("debt_interest", 0))
     family = {state: Curve(fields, state, 0) for state, fields in raw.items()}
 

@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeVar, assert_never
 
 from gmpy2 import mpq
 
-from proofs_check.playing import LISTED
+from proofs_check.ends import LISTED
 
 from ...certificate import Accepted
 from ...certificate.claims import BOUNDS, BoundsTable, Decided, Enclosed, Enclosures, GameRow, GameTable, MeanTable
