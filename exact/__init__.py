@@ -18,9 +18,10 @@ from .errors import InputError
 from .fixed_points.certified import Bounds
 from .formats import load
 from .model import Controller, Model
-from .queries import bounds, curve, cvar, cvar_curve, mean, sure, threshold, value, var, wealth
+from .queries import bounds, curve, cvar, cvar_curve, mean, model_check, sure, threshold, value, var, wealth
 from .results.answers import Decision, Means, Result
 from .results.frames import from_dataframe, to_dataframe
+from .results.properties import PropertyResult
 from .results.risk_curve import RiskCurve
 from .results.strategy import Strategy, StrategyTable
 from .results.value_curve import ValueCurve
@@ -42,6 +43,7 @@ __all__ = [
     "Means",
     "Model",
     "OutOfBudget",
+    "PropertyResult",
     "Result",
     "RiskCurve",
     "Simulation",
@@ -59,6 +61,7 @@ __all__ = [
     "limits",
     "load",
     "mean",
+    "model_check",
     "plot",
     "simulate",
     "sure",

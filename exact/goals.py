@@ -47,7 +47,7 @@ class OfWealth(Goal):
         return replace(self, tol=self.tol / step.factor, enough=judge)
 
     def after(self, step: Outcome, proved: Proved) -> Proved:
-        return Proved(self, *map(step.after, proved[1:4]))
+        return Proved(self, step.after(proved.lower), step.after(proved.upper), step.after(proved.attained))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -11,7 +11,7 @@ from typing import Any, Literal, TypeAlias, TypeVar
 
 from gmpy2 import mpq, mpz, powmod
 
-from proofs_check import words
+from proofs_check import rationals, words
 from proofs_check.sizes import limit
 
 from .errors import InputError, enforce, show
@@ -29,6 +29,8 @@ _SIMPLE = re.compile(r"-?[0-9]+(?:\.[0-9]+|/[1-9][0-9]*)?")
 _DATE = re.compile(r"[0-9]+-[^\W\d]{3}|[^\W\d]{3}-[0-9]+|[0-9]+([-/.])[0-9]+\1[0-9]+(?: [0-9:]+)?")
 _LARGEST = mpq(sys.float_info.max)
 magnitude: Callable[[mpq], int] = words.magnitude
+floor: Callable[[mpq], int] = rationals.floor
+ceil: Callable[[mpq], int] = rationals.ceil
 _SIGNS = str.maketrans({"−": "-", "–": "-"})
 
 
@@ -184,14 +186,6 @@ def width_of(lower: mpq, upper: mpq) -> mpq:
 def scaled(end: mpq, factor: mpq | int) -> mpq:
     """gmpy2 would turn an infinite end into a float of its own."""
     return end * factor if is_finite(end) else end if factor > 0 else -end
-
-
-def floor(number: mpq) -> int:
-    return int(number.numerator // number.denominator)
-
-
-def ceil(number: mpq) -> int:
-    return -floor(-number)
 
 
 def decimal(number: mpq, places: int, rounding: Rounding) -> str:

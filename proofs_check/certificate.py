@@ -140,8 +140,8 @@ def _check_about_model(raw: object, claim: Claim, proof: object) -> None:
         model = playing.derived(model, control, states or [each.get("state") for each in members], start, horizon)
     inner = {name: entry for name, entry in claim.items() if name not in ("policy", "worst", *playing.FIELDS)}
     lines = [f"{setting}:", rules(model, inner, proof), *([playing.start_words(start)] if start else [])]
-    of_mean = not model.is_worst and any(kind in OF_MEAN for kind in kinds)
-    lines += ends_in_words(model.stops, model.must_end, False not in about, of_mean)
+    of_mean = not (model.is_worst or sort) and any(kind in OF_MEAN for kind in kinds)
+    lines += ends_in_words(model.stops, model.must_end, True in about, of_mean)
     lines += [solvency_in(model, horizon)] if True in about else []
     claim.words, claim.policy_hash = "\n".join(lines), followed
 

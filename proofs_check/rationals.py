@@ -17,7 +17,18 @@ else:
     except ImportError:
         from fractions import Fraction as Rational
 
-__all__ = ["Rational", "common_denominator", "digits", "rational", "rationals", "spell", "total", "width"]
+__all__ = [
+    "Rational",
+    "ceil",
+    "common_denominator",
+    "digits",
+    "floor",
+    "rational",
+    "rationals",
+    "spell",
+    "total",
+    "width",
+]
 
 _FRACTION = re.compile(r"(-?[0-9]+)(?:/([1-9][0-9]*))?")
 
@@ -69,6 +80,14 @@ def common_denominator(numbers: Iterable[Rational | int]) -> int:
         common = math.lcm(common, int(denominator))
         enforce("digits", digits(common), "a common denominator")
     return common
+
+
+def floor(number: Rational) -> int:
+    return int(number.numerator // number.denominator)
+
+
+def ceil(number: Rational) -> int:
+    return -floor(-number)
 
 
 def digits(integer: int) -> int:

@@ -4,14 +4,13 @@ Totals give bounds at every wealth, which have the form min(k, -bend) + mean. Ta
 The upper bounds are about the model with every gain rounded up to the unit, which is worth at least as much.
 """
 
-import math
 from collections.abc import Sequence
 from operator import add as plus
 from operator import gt
 
 from .errors import Rejected, show
 from .model import OVER, Model, Outcome, add
-from .rationals import Rational, common_denominator, rational, rationals, spell, width
+from .rationals import Rational, ceil, common_denominator, floor, rational, rationals, spell, width
 from .reading import array, columns, integers, one_of, record
 from .sizes import enforce
 from .totals import Totals
@@ -48,16 +47,16 @@ class Shortfall:
         for state, row in record(proof["at_most"], "the upper rows", [], finite).items():
             first, amounts = array(row, "an upper row", 2)
             self.upper[state] = integers([first], "a wealth")[0], _amounts(array(amounts, "an upper row's amounts"))
-        enforce("pieces", len(states) + sum(len(row) for _, row in self.upper.values()), "the proof")
+        enforce("pieces", len(states), "the proof")
 
     def check(self, model: Model) -> None:
         """U3 to U7."""
         unit, bends = self.unit, self.bends
 
         def clipped(state: str, o: Outcome) -> Rational:
-            return unit * min(math.floor(o.gain / unit), bends[state] - bends[o.target])
+            return unit * min(floor(o.gain / unit), bends[state] - bends[o.target])
 
-        self.totals.check(model, clipped, lambda state, o: unit * math.ceil(o.gain / unit))
+        self.totals.check(model, clipped, lambda state, o: unit * ceil(o.gain / unit))
         size = {state: sum(map(len, model.actions[state].values())) for state in self.states}
         work = sum(size[state] for state, _ in self.lower) + sum(size[s] * len(r) for s, (_, r) in self.upper.items())
         enforce("work", work, "the check of the shortfall")
@@ -78,8 +77,7 @@ class Shortfall:
         if value <= self._plainly_at_least(state, k) or any(o.target not in self.least for o in outcomes):
             return "must exceed what the mean gives, and lead only to finite means"
         reached = [
-            min(self._level(o.target, k + int(rounded(o.gain / self.unit))) for rounded in (math.floor, math.ceil))
-            for o in outcomes
+            min(self._level(o.target, k + rounded(o.gain / self.unit)) for rounded in (floor, ceil)) for o in outcomes
         ]
         expected = add([o.probability * level[0] for o, level in zip(outcomes, reached, strict=True)])
         if expected < value:
@@ -93,7 +91,7 @@ class Shortfall:
         (first, row), common = self.upper[state], common_denominator(o.probability for o in outcomes)
         expected: Sequence[Amount] = [0] * len(row)
         for o in outcomes:
-            weight, begin = int(o.probability * common), first + int(math.ceil(o.gain / self.unit))
+            weight, begin = int(o.probability * common), first + ceil(o.gain / self.unit)
             later = self._at_most(o.target, begin, begin + len(row))
             expected = list(map(plus, expected, [weight * amount for amount in later]))
         for k, (amount, value) in enumerate(zip(expected, row, strict=True), first):
@@ -123,11 +121,11 @@ class Shortfall:
         return [*before, *row[inside], *self._plainly_at_most(state, max(first, begin + len(row)), stop)]
 
     def at_least(self, state: str, wealth: Rational) -> Rational:
-        return self._level(state, int(math.floor(wealth / self.unit)))[0] * self.unit / self.scale
+        return self._level(state, floor(wealth / self.unit))[0] * self.unit / self.scale
 
     def tail_mean(self, state: str, risk: Rational, wealth: Rational) -> tuple[Rational, Rational]:
         """U8: the most of D(x) / risk - x. Outside the row that is concave, and highest beside minus the mean."""
-        bend = int(math.floor(-Rational(self.most[state]) / self.scale))
+        bend = floor(-Rational(self.most[state]) / self.scale)
         first, row = self.upper.get(state, (bend, []))
         wealths = {*range(first - 1, first + len(row) + 1), bend, bend + 1}
         highest = max(self._at_most(state, k, k + 1)[0] / risk / self.scale - k for k in wealths)

@@ -5,15 +5,15 @@ and then minus its rank, and some outcome must lead to a higher level. So no run
 An upper step says "below this wealth, at most this height". It is checked where it ends.
 """
 
-import math
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Collection, Sequence
 from itertools import pairwise
+from typing import Any
 
 from .errors import Rejected, show
 from .model import OVER, Model, Outcome, add, check_closed
-from .rationals import Rational, rational, rationals, spell, total, width
+from .rationals import Rational, ceil, rational, rationals, spell, total, width
 from .reading import columns, integers, mapping, one_of, record, texts
 from .sizes import enforce, limit
 
@@ -54,8 +54,9 @@ class Steps:
             else:
                 self.upper[state][0].append(end)
                 self.upper[state][1].insert(-1, height)
-        for state, (wealths, rising) in (*self.lower.items(), *self.upper.items()):
-            if wealths != sorted(wealths) or rising != sorted(rising):  # type: ignore[type-var]
+        sides: list[tuple[str, tuple[list[Any], list[Any]]]] = [*self.lower.items(), *self.upper.items()]
+        for state, side in sides:
+            if any(column != sorted(column) for column in side):
                 raise Rejected(f"the steps of {show(state)} must not fall, in wealth or in level")
         if any(not 0 <= height <= 1 for _, _, height, _ in self.upper_steps):
             raise Rejected("the height of an upper step must lie in [0, 1]")
@@ -141,7 +142,7 @@ class Steps:
             return
         sure = {s: self.lower[s][0][-1] for s in (OVER, *self.states) if self.lower[s][1][-1][0] == 1}
         outcomes = [o for s in self.states for each in self.model.actions[s].values() for o in each]
-        beyond = self.model.floored(max(sure.values())) - min(0, *(o.gain for o in outcomes))
+        beyond = self.model.floored(max(sure.values())) + max(Rational(0), *(-o.gain for o in outcomes))
         is_split = all(s in sure or self.at_most(s, beyond) < 1 for s in self.states)
         if prob < 1 or state in sure or not is_split or any(o.factor != 1 or o.debt_factor != 1 for o in outcomes):
             raise Rejected(f"the steps do not show that no wealth gives {show(state)} the probability {spell(prob)}")
@@ -168,10 +169,10 @@ def _check_decay(model: Model, states: Collection[str], raw: object) -> Callable
 
     for state in states:
         for action, outcomes in model.actions[state].items():
-            expected = total(o.probability * after(o.target, int(math.ceil(o.gain / unit))) for o in outcomes)
+            expected = total(o.probability * after(o.target, ceil(o.gain / unit)) for o in outcomes)
             if expected > weights[state] or any(o.factor != 1 or o.debt_factor != 1 for o in outcomes):
                 raise Rejected(f"the decay needs factors of 1, and must not rise under {show(action)} in {show(state)}")
-    return lambda state, wealth: after(state, int(math.ceil(wealth / unit)) - 1)
+    return lambda state, wealth: after(state, ceil(wealth / unit) - 1)
 
 
 def _scaled(column: Sequence[object], unit: Rational) -> list[Rational]:

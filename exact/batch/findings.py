@@ -23,6 +23,7 @@ from ..formats.headers import Column
 from ..formats.source import read_source
 from ..formats.table import Record
 from ..model import find_name
+from ..numbers import INFINITY
 from ..queries.rows import kind_named, unpadded
 from .claimed import Claimed, read_claimed
 from .layout import INITIAL, WholeTable, check_format
@@ -56,7 +57,7 @@ class Finding(NamedTuple):
     def about(self) -> Hashable:
         """What the checker accepted it to be about, apart from its policy, its query and its level."""
         read, start = self.read, frozenset((self.read.start or {}).items())
-        return read.model_hash, read.stopping, start, self.claim.state, self.claim.discount_first
+        return read.model_hash, read.stopping, read.is_worst, start, self.claim.state, self.claim.discount_first
 
 
 def read_findings(folder: PathLike) -> tuple[list[Finding], list[str]]:
@@ -127,7 +128,7 @@ class _Row(NamedTuple):
         read = accepted(self.certificate)
         if not isinstance(read.claim, BoundsTable | MeanTable):
             return [self.state]
-        lower = self.record.number("lower")
+        lower = -INFINITY if self.record["lower"] == "-inf" else self.record.number("lower")
         return [state for state in read.claim.rows if read.number(self.query, state).lower == lower]
 
     def finding(self, state: str) -> Finding:

@@ -47,7 +47,7 @@ class BatchRow:
 
     def to_json(self) -> Json:
         """Its entry in `Batch.to_json`."""
-        return {name: str(value) if isinstance(value, mpq) else value for name, value in vars(self).items()}
+        return {name: str(value) if isinstance(value, mpq | float) else value for name, value in vars(self).items()}
 
 
 @dataclass(frozen=True, repr=False)

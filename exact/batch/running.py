@@ -47,6 +47,7 @@ def run_batch(
     scheduler: str | None = None,
     policy: PathLike | None = None,
     start: PathLike | None = None,
+    worst: bool = False,
     time_limit: Number | Budget | None = None,
     row_time_limit: Number | None = None,
     **load_options: Any,
@@ -68,6 +69,8 @@ def run_batch(
         A policy file for the rows that name none.
     start : path, optional
         The file of a random start, for the rows that name no state.
+    worst : bool
+        Answer for the worst strategy, unless a row's column worst says no.
     time_limit : number or Budget, optional
         Seconds. Then the rows in progress stop with their best enclosures, and no others start.
     row_time_limit : number, optional
@@ -87,7 +90,7 @@ def run_batch(
         raise InputError("The scheduler is named by its address, such as tcp://127.0.0.1:8786.")
     seconds = math.inf if row_time_limit is None else float(min(positive(row_time_limit, "A row's time limit"), 10**12))
     budget = Budget.of(time_limit)
-    run = _Run(QueryTable(queries, policy, load_options, start), out, budget, seconds)
+    run = _Run(QueryTable(queries, policy, load_options, start, worst), out, budget, seconds)
     try:
         if run.todo and scheduler is not None:
             from .cluster import Cluster

@@ -19,7 +19,7 @@ from ..model import Chain, Model
 from ..model.start import Start
 from ..queries.policies import load_policy
 from ..queries.question import Question, chain_of
-from ..queries.rows import QUESTION_COLUMNS, question_in_row
+from ..queries.rows import QUESTION_COLUMNS, Usual, question_in_row, yes
 from ..rates import debt_factor, interest_factor, likely_percent, read_floor
 from .claimed import read_claimed
 from .layout import WholeTable
@@ -33,13 +33,16 @@ COLUMNS = (
     Column("floor", required=False, number=True),
     Column("debt_interest", required=False, number=True),
     Column("discount_first", required=False),
+    Column("until", required=False),
+    Column("count_steps", required=False),
+    Column("terminal", required=False),
+    Column("final", required=False, number=True),
     Column("policy", required=False),
     Column("start_file", required=False),
     Column("name", required=False),
     Column("method", required=False),
     Column("claimed", required=False, number=True),
 )
-_YES, _NO = ("yes", "true", "1"), ("no", "false", "0")
 
 T = TypeVar("T")
 
@@ -48,12 +51,17 @@ class QueryTable(WholeTable):
     """`policy`, `start` and the options of `exact.load` apply to every row, unless its own cells say otherwise."""
 
     def __init__(
-        self, table: Any, policy: PathLike | None, options: Mapping[str, Any], start: PathLike | None = None
+        self,
+        table: Any,
+        policy: PathLike | None,
+        options: Mapping[str, Any],
+        start: PathLike | None = None,
+        worst: bool = False,
     ) -> None:
         super().__init__(_source(table, options.get("encoding")), COLUMNS)
         interest_factor(options.get("interest"), options.get("discount"))
         read_floor(options.get("floor")), debt_factor(options.get("debt_interest"))
-        self._policy, self._start, self._options = policy, start, options
+        self._policy, self._start, self._options, self._worst = policy, start, options, worst
         self._reading: dict[str, Any] = {"strict": bool(options.get("strict")), "encoding": options.get("encoding")}
         self._known: dict[Any, Any] = {}
 
@@ -72,13 +80,26 @@ class QueryTable(WholeTable):
         tol, interest, discount, floor, debt = (None if blank(cell) else cell for cell in cells)
         with placed(self.source.name, record.line):
             terms = interest_factor(interest, discount), read_floor(floor), debt_factor(debt)
-            model = self._once(("terms", name, *terms), lambda: self._model(name, *terms))
+            stops = self._stops(record)
+            model = self._once(("terms", name, *terms, str(stops)), lambda: self._model(name, *terms, stops))
             self.notes += [note for note in likely_percent(interest) + likely_percent(debt) if note not in self.notes]
             policy = self._policy if blank(record["policy"]) else self._find(record["policy"])
-            chain = self._once(("chain", policy, name, *terms), lambda: self._chain(policy, model))
+            chain = self._once(("chain", policy, name, *terms, str(stops)), lambda: self._chain(policy, model))
             self.notes += read_claimed(record)[1]
-            asked = record["query"], self._where(record, name, model), at, record["horizon"]
-            return question_in_row(model, chain, asked, _yes(record["discount_first"]), tol)
+            asked = record["query"], self._where(record, name, model), at, record["horizon"], record["worst"]
+            return question_in_row(
+                model, chain, asked, Usual(yes(record["discount_first"], "discount_first"), self._worst), tol
+            )
+
+    def _stops(self, record: Record) -> dict[str, Any]:
+        """The row's own options about where runs stop. Several ends are separated by semicolons."""
+        cells: dict[str, Callable[[str], Any]] = {
+            "until": lambda cell: [name.strip() for name in cell.split(";") if name.strip()],
+            "count_steps": lambda cell: yes(cell, "count_steps"),
+            "terminal": self._find,
+            "final": lambda cell: record.numeral("final"),
+        }
+        return {name: read(record[name]) for name, read in cells.items() if not blank(record[name])}
 
     def _where(self, record: Record, name: str, model: Model) -> str | Start:
         if record["state"] and not blank(record["start_file"]):
@@ -88,9 +109,11 @@ class QueryTable(WholeTable):
             return record["state"]
         return self._once(("start", path, name), lambda: read_start(path, model, **self._reading))
 
-    def _model(self, name: str, interest: mpq | None, floor: mpq | None, debt: mpq | None) -> Model:
+    def _model(
+        self, name: str, interest: mpq | None, floor: mpq | None, debt: mpq | None, stops: dict[str, Any]
+    ) -> Model:
         path = name if name.startswith("example:") else self._find(name)
-        model = self._once(("model", name), lambda: load(path, **self._options))
+        model = self._once(("model", name, str(stops)), lambda: load(path, **{**self._options, **stops}))
         model = model if interest is None else model.with_interest(interest)
         if not (model.has_interest or model.has_own_factors):
             raise InputError(f"{show(name)} has no rate. Give one in a column interest or discount.")
@@ -123,9 +146,3 @@ def _source(table: Any, encoding: str | None) -> Source:
     rows = table.astype(object).where(table.notna(), None).itertuples(index=False)
     cells = ([int(cell) if isinstance(cell, float) and cell.is_integer() else cell for cell in row] for row in rows)
     return Source("The data frame", format_table(list(map(str, table.columns)), cells).encode())
-
-
-def _yes(cell: str) -> bool:
-    if not blank(cell) and cell.casefold() not in _YES + _NO:
-        raise InputError(f"discount_first is {show(cell[:60])}, but must be yes or no.")
-    return cell.casefold() in _YES

@@ -22,7 +22,7 @@ from ..queries.question import Question
 from ..queries.sharing import ask_together
 from .outcomes import ERROR, FAILED, PENDING, REJECTED
 
-PROTOCOL = 4  # Of requests and replies, which cross from one installation to another.
+PROTOCOL = 5  # Of requests and replies, which cross from one installation to another.
 
 T = TypeVar("T")
 
@@ -43,7 +43,9 @@ class Task(NamedTuple):
     def of(cls, question: Question) -> Task:
         claim, tol = question.claim() | question.setting(), question.tol
         identity: list[object] = [question.model.sha256, claim, None if tol is None else str(tol)]
-        identity += [question.roots] if question.derivation else []  # Its table has the rows of those states alone.
+        identity += (
+            [question.roots] if question.derivation or question.must_end else []
+        )  # Its table has the rows of those states alone.
         digest = hashlib.sha256(json.dumps(identity, sort_keys=True, separators=(",", ":")).encode())
         return cls(question, f"{claim['kind']}-{digest.hexdigest()[:20]}")
 

@@ -14,7 +14,7 @@ class Certified:
         """The lines that stand below the answer in a notebook."""
         read = self._read
         rate = "" if read.is_game else f" for {read.rates()}"
-        policy = f", under the given {read.sort}" if read.sort else ""
+        policy = f", under the given {read.sort}" if read.sort else ", for the worst strategy" * read.is_worst
         return [
             f"Certified{rate}{policy}.",
             *read.conditions(),

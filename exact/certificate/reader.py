@@ -170,9 +170,11 @@ class Accepted:
 
     def conditions(self) -> list[str]:
         """What a random start is, and where runs stop, if it has those."""
-        of_mean = not self.is_worst and any(kind in OF_MEAN for kind in self._kinds)
-        ends = ends_in_words(self.stopping.stops, self.stopping.must_end, self.is_of_solvency, of_mean)
-        return [*([start_words(self.start)] if self.start else []), *ends]
+        return [*([start_words(self.start)] if self.start else []), *self.about_stops()]
+
+    def about_stops(self) -> list[str]:
+        of_mean = not (self.is_worst or self.sort) and any(kind in OF_MEAN for kind in self._kinds)
+        return ends_in_words(self.stopping.stops, self.stopping.must_end, self.is_of_solvency, of_mean)
 
     def solvency(self) -> list[str]:
         """What solvent means, if the claim is about solvency and that is not the paper's."""

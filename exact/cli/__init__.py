@@ -26,6 +26,7 @@ COMMANDS = {
     "sure": "queries",
     "mean": "queries",
     "curve": "curve",
+    "property": "properties",
     "draw": "draw",
     "check": "check",
     "compare": "compare",

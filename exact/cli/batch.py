@@ -1,5 +1,7 @@
 """The command batch."""
 
+from typing import Any
+
 import click
 
 from ..batch import outcomes, run_batch
@@ -16,14 +18,16 @@ MOST_MESSAGES = 20
 @click.option("--jobs", type=click.IntRange(min=1), metavar="N", help="Use N worker processes.  [default: none]")
 @click.option("--scheduler", metavar="ADDRESS", help="Use the Dask cluster at this address.")
 @click.option("--row-time-limit", metavar="SECONDS", help="Then a row stops with its best certified answer so far.")
-def batch(run: Run, queries: str, out: str, jobs: int | None, scheduler: str | None, row_time_limit: str | None) -> int:
+@click.option("--worst", is_flag=True, help="Answer for the worst strategy, unless a column worst says no.")
+def batch(run: Run, queries: str, out: str, jobs: int | None, scheduler: str | None, **options: Any) -> int:
     """Answer a table of queries over many models and rates.
 
     QUERIES.csv has the columns model,query,state,at,tol and interest or discount, and optionally policy, horizon,
-    discount_first, floor, debt_interest and start_file, and for an export name, method and claimed. A row's own cells
-    override the options. A second run does only the unfinished rows.
+    discount_first, floor, debt_interest, until, count_steps, terminal, final, worst and start_file, and for an export
+    name, method and claimed. A row's own cells override the options.
+    A second run does only the unfinished rows.
     """
-    options = model_options.arguments(run.options) | {"row_time_limit": row_time_limit}
+    options |= model_options.arguments(run.options)
     options |= {name: run.options[name] for name in ("policy", "start")}
     with run.working() as budget:
         found = run_batch(queries, out, jobs=jobs, scheduler=scheduler, time_limit=budget, **options)

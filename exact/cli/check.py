@@ -12,6 +12,7 @@ from ..display import listing, unchecked
 from ..errors import InputError, placed, show
 from ..formats.start import read_start
 from ..model import Model, arena_of, under_policy
+from ..model.ends import usual_ends
 from ..numbers import plain
 from ..queries.policies import load_policy
 from ..rates import debt_factor, interest_factor, read_floor
@@ -21,7 +22,7 @@ from .run import Run, command
 
 RATES = ("interest", "discount")
 _SORTS = {"policy": "stationary policy", "schedule": "schedule", "controller": "controller"}
-TERMS = {"floor": "floor", "debt_interest": "interest on debt"}
+TERMS = {"floor": "floor", "debt_interest": "interest on debt", "final": "final wealth"}
 
 
 @command("model")
@@ -86,21 +87,41 @@ def _compare_model(run: Run, read: Accepted, path: str | None) -> None:
     """
     rate = interest_factor(run.options["interest"], run.options["discount"])
     floor, debt = read_floor(run.options["floor"]), debt_factor(run.options["debt_interest"])
-    if all(given is None for given in (path, rate, floor, debt)):
+    if all(given is None for given in (path, rate, floor, debt, run.options["final"])):
         return
     certified, other = read.model, "the certificate is about another model"
     model = run.model(path) if path else _changed(certified, rate, floor, debt)
+    model = model if path or run.options["final"] is None else model.with_final(run.options["final"])
     if model.has_own_factors != certified.has_own_factors or arena_of(model).rate not in (None, read.interest):
         raise Rejected(f"{other}: its interest is {_interest(certified)}, not {_interest(model)}")
     for name, noun in TERMS.items():
         if (theirs := getattr(certified, name)) != (ours := getattr(model, name)):
             has, given = ("none" if each is None else plain(each) for each in (theirs, ours))
             raise Rejected(f"{other}: its {noun} is {has}, not {given}")
+    _compare_stops(read, model, other)
     theirs, ours = set(certified.rows()), set(model.rows())
     if theirs != ours:
         row = min(theirs ^ ours)
         outcome = ", ".join([*map(show, row[:3]), *map(plain, row[3:])])
         raise Rejected(f"{other}: only the {'certificate' if row in theirs else 'file'} has ({outcome})")
+
+
+def _compare_stops(read: Accepted, model: Model, other: str) -> None:
+    """A return that was asked with no ends got the usual ones, and so it does here."""
+    certified = read.model
+    if read.stopping.must_end and not read.is_of_solvency and model.ends is None:
+        model = model.with_ends(usual_ends(arena_of(model)) or None)
+    if (certified.ends is None) != (model.ends is None):
+        raise Rejected(f"{other}: only the {'certificate' if model.ends is None else 'file'} has ends")
+    for state in sorted({*(certified.ends or ())} ^ {*(model.ends or ())}):
+        raise Rejected(
+            f"{other}: {show(state)} is an end only in the {'file' if state in (model.ends or ()) else 'certificate'}"
+        )
+    gains = certified.terminal, model.terminal
+    for state in sorted({*gains[0], *gains[1]}):
+        theirs, ours = (each.get(state, mpq(0)) for each in gains)
+        if theirs != ours:
+            raise Rejected(f"{other}: its terminal gain of {show(state)} is {plain(theirs)}, not {plain(ours)}")
 
 
 def _changed(model: Model, rate: mpq | None, floor: mpq | None, debt: mpq | None) -> Model:
@@ -116,7 +137,9 @@ def _interest(model: Model) -> str:
 def _compare_policy(run: Run, read: Accepted, path: str) -> None:
     """The file is read as a query would read it: states with one action are filled in, and sums are rescaled."""
     if read.sort is None:
-        raise Rejected("the certificate is about the best strategy, not about a policy")
+        raise Rejected(
+            f"the certificate is about the {'worst' if read.is_worst else 'best'} strategy, not about a policy"
+        )
     given = load_policy(path, read.model, strict=run.options["strict"], encoding=run.options["encoding"])
     chain, other = under_policy(read.model, given), "the certificate is about another policy"
     run.warn(*chain.notes)

@@ -8,7 +8,7 @@ from .. import crosscheck
 from ..certificate import Certificate
 from ..crosscheck import verdicts, window
 from ..crosscheck.comparison import tolerances
-from ..display import text_table
+from ..display import listing, text_table
 from ..formats.table import write_table
 from ..numbers import plain
 from ..results.answers import convention
@@ -25,6 +25,7 @@ SAVED = ("query", "state", "at", "horizon", "value", "verdict", "lower", "upper"
 @click.option("--atol", metavar="T", help="The absolute tolerance.")
 @click.option("--rtol", metavar="T", help="The tolerance relative to the truth: 1e-6 or 1%. It adds to --atol.")
 @click.option("--discount-first", is_flag=True, help="The means, VaRs and thresholds discount the first reward too.")
+@click.option("--worst", is_flag=True, help="The numbers are about the worst strategy, unless a column worst says no.")
 @click.option("--no-hints", is_flag=True, help="Do not try refuted numbers under other conventions.")
 @click.option("--out", metavar="FILE", help="Save the verdicts as CSV.")
 def compare(
@@ -34,6 +35,7 @@ def compare(
     atol: str | None,
     rtol: str | None,
     discount_first: bool,
+    worst: bool,
     no_hints: bool,
     out: str | None,
 ) -> int:
@@ -54,7 +56,7 @@ def compare(
     policy = run.policy(model)
     with run.working() as budget:
         options = {"discount_first": discount_first, "hints": not no_hints, "encoding": run.options["encoding"]}
-        options |= {"start": run.start(model)}
+        options |= {"start": run.start(model), "worst": worst}
         found = crosscheck.compare(model, results, atol=atol, rtol=rtol, policy=policy, time_limit=budget, **options)
     run.warn(*found.notes)
 
@@ -69,6 +71,9 @@ def compare(
     lines = [text_table(table[0], table[1:]), *verdicts.summary(found), rate(model)]
     lines[-1] += f" {convention(True)}" if discount_first else ""
     lines += [] if model.floor is None else [f"A run is ruined as soon as its wealth is below {plain(model.floor)}."]
+    lines += [] if model.ends is None else [f"A run stops at an end: {listing(model.ends)}."]
+    lines += ["Where a run stops, it earns the state's terminal gain."] * bool(model.terminal)
+    lines += [] if model.final is None else [f"A run that stops must have at least {plain(model.final)} left."]
     lines += ["The verdicts hold under the given policy."] if policy is not None else []
     lines += ["Rows with no state are about the given random start."] if run.options["start"] else []
     try:

@@ -12,13 +12,13 @@ from ..display import text_table
 from ..errors import InputError, show
 from ..kinds import NAMED, notation
 from ..model import Model
-from ..model.requirements import RETURNS, require_plain
+from ..model.requirements import with_usual_ends
 from ..queries.returns import RISKS
 from ..report.plots import curve as plots_curve
 from ..report.plots import risk as plots_risk
 from ..report.plots import window
 from ..results.risk_curve import HEADER, RiskCurve
-from ..results.value_curve import ARGUMENTS, SUMMARY_POINTS, ValueCurve, spelled
+from ..results.value_curve import ARGUMENTS, SUMMARY_POINTS, ValueCurve, require_returns, spelled
 from .out_file import OutFile, between_option, picture_only, tail_option
 from .output import PROVED, UNDECIDED, setting
 from .queries import first_option, model_argument, solvency_horizon, state_option
@@ -106,12 +106,15 @@ def curve(run: Run, path: str, of: str, points: int | None, discount_first: bool
     )
     if rows_certificate:
         writes.insert(0, lambda: found.table_certificate(**table).save(rows_certificate))
-    return _deliver(run, found, lines, _fields(found, of, {"area": str(found.area)}, header, rows), target, writes)
+    between = {"between": list(map(str, found.between))} if found.between else {}
+    return _deliver(
+        run, found, lines, _fields(found, of, {"area": str(found.area)} | between, header, rows), target, writes
+    )
 
 
 def _curve_of_returns(model: Model, **asked: Any) -> ValueCurve:
     """Refuses a model with no returns before the search, and not after it."""
-    require_plain(model, RETURNS.format("A value-at-risk"))
+    require_returns(model := model if asked["horizon"] else with_usual_ends(model))
     return queries.curve(model, **asked)
 
 

@@ -9,6 +9,7 @@ from ..display import listing
 from ..files import check_writable
 from ..formats import WRITERS, save, spell
 from ..model import arena_of
+from ..model.model import spell_stops
 from ..numbers import plain
 from ..rates import percent
 from .output import say, spelled_rate
@@ -42,6 +43,7 @@ def show(run: Run, path: str) -> None:
         "greatest_factor": max(own, default=None),
     }
     fields |= {name: str(entry) for name, entry in added.items() if entry is not None}
+    fields |= spell_stops(model, str)
     most = max(map(len, arena_of(model).actions.values()))
     rate = "none; the hash below changes once there is one"
     if model.has_interest:
@@ -57,6 +59,9 @@ def show(run: Run, path: str) -> None:
         ("Interest", rate),
         *([("On debt", f"factor {plain(debt)} ({percent(debt)} a step)")] if debt else []),
         *([] if model.floor is None else [("Floor", plain(model.floor))]),
+        *([] if model.ends is None else [("Ends", f"{len(model.ends):,} ({listing(model.ends)})")]),
+        *([("Terminal gains", f"in {listing(list(model.terminal))}")] if model.terminal else []),
+        *([] if model.final is None else [("Final wealth", plain(model.final))]),
         *(("Note", note) for note in model.notes),
         ("Model SHA-256", model.sha256),
     ]

@@ -57,4 +57,5 @@ def setting(certificate: Certificate, discount_first: bool | None = None) -> lis
     """The lines under an answer: the rate, the convention or what solvent means, and the policy."""
     read, first = accepted(certificate), "" if discount_first is None else f" {convention(discount_first)}"
     policy = [f"The answer holds under the given {read.sort}."] if read.sort else []
-    return [rate(read) + first, *(read.solvency() if discount_first is None else ()), *read.conditions(), *policy]
+    policy += ["The answer is that of the worst strategy."] * read.is_worst
+    return [rate(read) + first, *read.conditions(), *(read.solvency() if discount_first is None else ()), *policy]

@@ -7,7 +7,7 @@ from typing import Any
 import click
 from gmpy2 import mpq
 
-from proofs_check.words import exactly, is_in_full
+from proofs_check.words import is_in_full
 
 from .. import queries
 from ..certificate import Certificate, accepted
@@ -17,12 +17,12 @@ from ..errors import InputError, show
 from ..fixed_points.certified import HEADER, bounds_table
 from ..formats.table import write_table
 from ..kinds import KINDS
-from ..numbers import interval, magnitude, outward, plain, rational, significant
+from ..numbers import exactly, interval, is_finite, magnitude, outward, plain, rational, significant, width_of
 from ..queries.answering import SEARCH_METHODS
 from ..queries.question import PROBABILITY_TOL
 from ..queries.solving import BOUNDS_METHODS
-from ..results.answers import Means, Result, first_step
-from ..results.strategy import Strategy
+from ..results.answers import Means, Result, claim_and_place, first_step
+from ..results.strategy import Strategy, start_of
 from .output import PROVED, UNDECIDED, setting
 from .run import Run, query_command
 
@@ -41,6 +41,7 @@ method_option = click.option(
 step_option = click.option("--step", metavar="LAMBDA", help="With --method paper, round wealth to multiples of this.")
 horizon_option = click.option("--horizon", metavar="N", help="Sum only the first N rewards.")
 solvency_horizon = click.option("--horizon", metavar="N", help="Decide solvency after N steps.  [default: never]")
+worst_option = click.option("--worst", is_flag=True, help="Answer for the worst strategy instead of the best.")
 first_option = click.option("--discount-first", is_flag=True, help="Discount the first reward too, as the paper does.")
 
 
@@ -67,6 +68,7 @@ def bounds(run: Run, path: str, **question: Any) -> None:
 @solvency_horizon
 @method_option
 @step_option
+@worst_option
 def wealth(run: Run, path: str, **question: Any) -> int:
     """W(S, P): the least wealth that stays solvent with probability P."""
     return _answer(run, path, queries.wealth, question)
@@ -81,6 +83,7 @@ def wealth(run: Run, path: str, **question: Any) -> int:
 @solvency_horizon
 @method_option
 @step_option
+@worst_option
 def value(run: Run, path: str, **question: Any) -> int:
     """Val(S, X): the best probability of staying solvent with wealth X."""
     return _answer(run, path, queries.value, question)
@@ -95,6 +98,7 @@ def value(run: Run, path: str, **question: Any) -> int:
 @wealth_tol
 @horizon_option
 @first_option
+@worst_option
 def var(run: Run, path: str, **question: Any) -> int:
     """The best value-at-risk of the discounted return.
 
@@ -124,6 +128,7 @@ def cvar(run: Run, path: str, **question: Any) -> int:
 @value_tol
 @horizon_option
 @first_option
+@worst_option
 def threshold(run: Run, path: str, **question: Any) -> int:
     """The best probability that the discounted return reaches a threshold."""
     return _answer(run, path, queries.threshold, question)
@@ -140,6 +145,7 @@ def threshold(run: Run, path: str, **question: Any) -> int:
 @click.option("--tol", metavar="T", help="Largest upper - lower. Far quicker on large models.  [default: exact]")
 @horizon_option
 @click.option("--state", metavar="S", help="Only from this state.  [default: from every state]")
+@worst_option
 def mean(run: Run, path: str, save_policy: str | None, **question: Any) -> int:
     """The best expected discounted return of every state, and an action that attains it."""
     if save_policy is not None and run.options["policy"] is not None:
@@ -147,7 +153,7 @@ def mean(run: Run, path: str, save_policy: str | None, **question: Any) -> int:
     run.check_output(save_policy, model=path)
     found, tol = run.ask(queries.mean, path, **question), question["tol"]
     if isinstance(found, Result):
-        lines = [f"{found}  ({_quality(found)})"]
+        lines = [f"{found}  ({quality(found)})"]
     else:
         lines = _exact_means(found) if tol is None else _enclosed_means(found, rational(tol, "The tolerance"))
         lines += first_step(accepted(found.certificate)) + _later_steps(found.certificate)
@@ -190,14 +196,33 @@ def _answer(run: Run, path: str, query: Callable[..., Any], question: dict[str, 
             return _answers(run, run.ask(query, path, **question | {name: _levels(question[name])}))
     result = run.ask(query, path, **question)
     read = accepted(result.certificate)
-    lines = [f"{result}  ({_quality(result)})", *_setting(result.certificate, claim := read.sole())]
+    lines = [f"{result}  ({quality(result)})", *_setting(result.certificate, claim := read.sole())]
     if claim.slack is not None:
         attained = outward(claim.upper, claim.upper)[0]
         lines.append(f"With {plain(claim.slack)} more wealth the strategy attains the upper end, {attained} or more.")
-    if not (read.sort or read.start):
-        lines.append(f"The strategy starts with action {show(result.strategy.action(*result.strategy.start))}.")
+    if (
+        not (read.sort or read.start)
+        and (start := start_of(result.strategy))
+        and start[0] not in (read.stopping.stops.ends or ())
+    ):
+        lines.append(f"The strategy starts with action {show(result.strategy.action(*start))}.")
+    lines += _infinite(result)
     run.finish(result.to_json(), "\n".join(lines), result.certificate)
     return PROVED if result.converged else UNDECIDED
+
+
+def _infinite(result: Result) -> list[str]:
+    """What an infinite answer means."""
+    if is_finite(result.lower) or not result.exact:
+        return []
+    meanings = {
+        "wealth": "No wealth is enough for that probability",
+        "var": "No return, however low, is reached with that probability",
+        "cvar": "With a positive probability a run never ends",
+    }
+    read = accepted(result.certificate)
+    whose = " under the worst strategy" if read.is_worst else "" if read.sort else ", whatever the strategy"
+    return [f"{meanings[claim_and_place(result)[0].kind]}{whose}."]
 
 
 def _setting(certificate: Certificate, claim: Enclosed) -> list[str]:
@@ -207,7 +232,8 @@ def _setting(certificate: Certificate, claim: Enclosed) -> list[str]:
 def _save_policy(path: str, strategy: Strategy) -> None:
     """With a horizon it is a schedule."""
     kept = 2 if strategy.horizon is None else 3
-    rows = ((rule.state, rule.action, rule.step)[:kept] for rule in strategy.table())
+    ends = strategy.model.ends or ()
+    rows = ((rule.state, rule.action, rule.step)[:kept] for rule in strategy.table() if rule.state not in ends)
     write_table(path, ("state", "action", "step")[:kept], rows)
 
 
@@ -225,15 +251,18 @@ def _levels(text: str) -> list[str]:
 
 def _answers(run: Run, results: list[Result]) -> int:
     certificate = results[0].certificate
-    lines = [f"{each}  ({_quality(each)})" for each in results]
+    lines = [f"{each}  ({quality(each)})" for each in results]
     lines += _setting(certificate, accepted(certificate).sole(0))
+    lines += dict.fromkeys(line for each in results for line in _infinite(each))
     run.finish({"results": [each.to_json() for each in results]}, "\n".join(lines), certificate)
     return PROVED if all(each.converged for each in results) else UNDECIDED
 
 
-def _quality(result: Result) -> str:
+def quality(result: Result) -> str:
     if result.exact:
         return "exact" if is_in_full(exactly(result.lower)) else "exact; --json has every digit"
+    if not is_finite(result.width):
+        return "one end is unknown; wider than asked"
     text = f"width at most {significant(result.upper - result.lower, 2, 'up')}"
     return text if result.converged else f"{text}; wider than asked"
 
@@ -247,12 +276,13 @@ def _exact_means(found: Means) -> list[str]:
 
 
 def _enclosed_means(found: Means, tol: mpq) -> list[str]:
-    width = max(found.upper[state] - found.lower[state] for state in found.action)
+    width = max(width_of(found.lower[state], found.upper[state]) for state in found.action)
     places = max(0, 2 - magnitude(max(width, tol)))
     rows = [
         (show(s), show(action), interval(found.lower[s], found.upper[s], places)) for s, action in found.action.items()
     ]
-    quality = f"Each width is at most {significant(width, 2, 'up')}" + (
+    end = "upper" if accepted(found.certificate).is_worst else "lower"
+    widths = f"Each width is at most {significant(width, 2, 'up')}" + (
         "." if found.converged else "; wider than asked."
     )
-    return [text_table(("state", "action", "mean"), rows), f"{quality} The actions attain the lower ends."]
+    return [text_table(("state", "action", "mean"), rows), f"{widths} The actions attain the {end} ends."]

@@ -71,7 +71,7 @@ class Run:
         memory = (options.get("memory") or DEFAULT_MEMORY >> 20) << 20
         self.budget = Budget(options.get("time_limit"), memory=memory)
         self.budget.alert = self.warn  # Progress shows only on a terminal.
-        self._warned: set[str] = set()
+        self.warned: set[str] = set()
         self.warn(*likely_percent(options.get("interest")), *likely_percent(options.get("debt_interest")))
         if options.get("certificate"):
             check_writable(options["certificate"])
@@ -108,9 +108,9 @@ class Run:
 
     def warn(self, *notes: str) -> None:
         for note in notes:
-            if not self.quiet and note not in self._warned:
+            if not self.quiet and note not in self.warned:
                 complain("Warning: " + note.replace("\n", "\\n"))
-            self._warned.add(note)
+            self.warned.add(note)
 
     @contextmanager
     def working(self) -> Iterator[Budget]:

@@ -66,7 +66,8 @@ def _meaning(found: Strategy) -> list[str]:
     if not isinstance(accepted(found.certificate).proof, OfWealth):
         return ["Take these actions whatever the wealth."]
     factor = "interest" if found.model.has_interest and found.model.debt_interest is None else "factor"
-    lines = [f"Take the action when from <= wealth < below. Each step takes wealth x to {factor} * x + gain."]
+    lines = ["This is the worst strategy."] * accepted(found.certificate).is_worst
+    lines += [f"Take the action when from <= wealth < below. Each step takes wealth x to {factor} * x + gain."]
     if (claim := claim_of(found)) and (start := start_of(found)):
         bookkeeping = " Here wealth is only a running score." * KINDS[claim.kind].of_return
         wealth, where = exactly(start[1]), "at random" if isinstance(start[0], Drawn) else f"in state {show(start[0])}"

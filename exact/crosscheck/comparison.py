@@ -17,6 +17,7 @@ from ..model.start import start_of
 from ..numbers import Number, brief, rational, sketch
 from ..progress import watched
 from ..queries.question import chain_of
+from ..queries.rows import Usual
 from .decide import Assertion, Ruling, decide
 from .hints import find_hints
 from .table import Entry, read_results, results_from_rows
@@ -38,6 +39,7 @@ def compare(
     encoding: str | None = None,
     policy: Policy | None = None,
     start: Any = None,
+    worst: bool = False,
     time_limit: Number | Budget | None = None,
 ) -> Comparison:
     """Judge another program's numbers: is ``|value - truth| <= atol + rtol * |truth|``?
@@ -63,6 +65,8 @@ def compare(
         The numbers are about this policy, not about the best strategy.
     start : mapping, optional
         Rows with no state are about this random start.
+    worst : bool
+        The numbers are about the worst strategy, unless a column worst says no.
     time_limit : number or Budget, optional
         Seconds. Then the remaining rows are undecided.
 
@@ -86,10 +90,11 @@ def compare(
     chain, drawn = chain_of(model, policy), start_of(model, start)
     if start is not None and drawn is None:
         raise InputError(f"The start maps states to their probabilities. It cannot be {sketch(start)}.")
+    usual = Usual(discount_first, worst)
     if isinstance(results, str | os.PathLike):
-        entries, notes = read_results(results, model, chain, discount_first, encoding, drawn)
+        entries, notes = read_results(results, model, chain, usual, encoding, drawn)
     else:
-        entries, notes = results_from_rows(results, model, chain, discount_first, drawn)
+        entries, notes = results_from_rows(results, model, chain, usual, drawn)
 
     assertions = [Assertion(question, Window.around(value, absolute, relative)) for question, value, _ in entries]
     if not (valid := [said for said, entry in zip(assertions, entries, strict=True) if not entry.error]):
@@ -103,7 +108,11 @@ def compare(
         found = find_hints(rows, assertions, allowance)
         if allowance.spent():
             notes.append("Time ran out before all other conventions were tried.")
-    return Comparison(tuple(rows), tuple(found), tuple(dict.fromkeys([*model.notes, *repairs, *notes])))
+    return Comparison(
+        tuple(rows),
+        tuple(found),
+        tuple(dict.fromkeys([*(note for entry in entries for note in entry.question.model.notes), *repairs, *notes])),
+    )
 
 
 def tolerances(atol: Number | None, rtol: Number | None) -> tuple[mpq, mpq]:

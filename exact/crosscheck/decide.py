@@ -18,6 +18,7 @@ from ..fixed_points.mean import may_be_long
 from ..goals import Enough
 from ..kinds import NAMED
 from ..kinds.solved import Mean
+from ..numbers import is_finite
 from ..queries.answering import Answer, part_for, with_tolerance
 from ..queries.question import Question
 from ..queries.sharing import ask_all
@@ -58,7 +59,7 @@ def decide(assertions: Sequence[Assertion], budget: Budget) -> list[Ruling]:
     """A ruling on each of one or more assertions about one model and policy."""
     groups: defaultdict[Hashable, list[int]] = defaultdict(list)
     for i, (question, _) in enumerate(assertions):
-        groups[question.derivation and (id(question.chain), question.horizon, str(question.start))].append(i)
+        groups[question.ground].append(i)
     rulings: dict[int, Ruling] = {}
     for indices in groups.values():
         rulings.update(zip(indices, _decide([assertions[i] for i in indices], budget), strict=True))
@@ -69,7 +70,7 @@ def _decide(assertions: Sequence[Assertion], budget: Budget) -> list[Ruling]:
     """The same for assertions whose questions search one arena."""
     part = part_for([each.question for each in assertions], budget)
     is_long = any(isinstance(each.question.traits, Mean) for each in assertions) and may_be_long(
-        assertions[0].question.chain.arena
+        assertions[0].question.arena
     )
     rulings, pending = [Ruling()] * len(assertions), list(range(len(assertions)))
     while pending:
@@ -96,7 +97,11 @@ def _aimed(assertion: Assertion, best: Answer | None, part: Part, is_long: bool)
         rough = best is None and "tol" in question.traits.takes and assertion.window.radius and is_long
         return replace(question, tol=assertion.window.radius * FINEST) if rough else question
     if best is not None:
-        return replace(question, tol=best.width / (NARROWER if question.open_horizon is None else NARROWER_ALONE))
+        return replace(
+            question,
+            tol=(best.width if is_finite(best.width) else _unit(assertion, part))
+            / (NARROWER if question.open_horizon is None else NARROWER_ALONE),
+        )
     finest = 0 if question.open_horizon is None else mpq(with_tolerance(question, part).tol)
     return replace(question, tol=max(_unit(assertion, part) / 2, finest))
 
@@ -107,7 +112,7 @@ def _enough(assertion: Assertion) -> Enough:
 
     def enough(lower: mpq, upper: mpq) -> bool:
         verdict = window.verdict(lower, upper)
-        if verdict == REFUTED and question.is_searched and NAMED[question.kind].unit == "money" and not window.empty:
+        if verdict == REFUTED and question.is_searched and NAMED[question.kind].unit == "money" and window.is_finite:
             return upper - lower <= distance((window.low + window.high) / 2, lower, upper)
         return verdict != UNDECIDED
 

@@ -13,8 +13,10 @@ from typing import Any
 from gmpy2 import mpq
 
 from ..budget import Budget
+from ..errors import InputError
 from ..model import under_policy
-from ..numbers import significant
+from ..numbers import is_finite, significant
+from ..queries.question import Question
 from .conventions import CONVENTIONS, LOWER_QUANTILE, Convention, read_as
 from .decide import Assertion, decide
 from .verdicts import Hint, Verdict
@@ -36,7 +38,11 @@ class _Inquiry:
         self.rows, self.assertions, self.budget = rows, assertions, budget
         self.has_controller = "controller" in assertions[0].question.chain.fields()
         self.sizes = Counter(row.query for row in rows if row.verdict != ERROR)
-        self.errors = {i: row.distance for i, row in enumerate(rows) if row.verdict == REFUTED and row.distance}
+        self.errors = {
+            i: row.distance
+            for i, row in enumerate(rows)
+            if row.verdict == REFUTED and row.distance and is_finite(row.distance)
+        }
 
     def hints(self) -> list[Hint]:
         suspects = unexplained = self.telling(self.errors)
@@ -108,29 +114,21 @@ class _Inquiry:
             ]
             # A controller reads the gains, so it would not be the same policy in a model with other ones.
             if attempts and not self.budget.spent() and not (changes and self.has_controller):
-                changed = self.remodelled(changes)
+                asked = {question.model: question for *_, needed in attempts for question, _ in needed}
+                changed = {model: _remodelled(question, changes) for model, question in asked.items()}
                 flat = [
-                    Assertion(replace(question, **changed), window)
+                    Assertion(replace(question, **changed[question.model]), window)
                     for *_, needed in attempts
                     for question, window in needed
                 ]
-                rulings = iter(decide(flat, self.budget))
+                try:
+                    rulings = iter(decide(flat, self.budget))
+                except InputError:  # With the other sign, a cycle may gain for ever.
+                    continue
                 for candidate, i, needed in attempts:
                     if {ruling.verdict for ruling in islice(rulings, len(needed))} == {CONFIRMED}:
                         found[candidate].append(i)
         return {candidate: rows for candidate, rows in found.items() if rows}
-
-    def remodelled(self, changes: Candidate) -> dict[str, Any]:
-        """The fields of a question that differ in the program's model."""
-        question = self.assertions[0].question
-        model = question.model
-        for change in filter(None, (each.remodel for each in changes)):
-            model = change(model)
-        return (
-            {"model": model, "chain": under_policy(model, question.chain.weights or question.chain.memory)}
-            if changes
-            else {}
-        )
 
     def hint(self, candidate: Candidate, found: list[int], confirmed: bool) -> Hint:
         queries = list(dict.fromkeys(self.rows[i].query for i in found))
@@ -179,3 +177,12 @@ def _best(fits: dict[Candidate, list[int]]) -> dict[Candidate, list[int]]:
         if set(fits[candidate]).difference(*(rows for other, rows in kept.items() if rank(other) < rank(candidate))):
             kept[candidate] = fits[candidate]
     return kept
+
+
+def _remodelled(question: Question, changes: Candidate) -> dict[str, Any]:
+    """The fields of a question that differ in the program's model."""
+    model = question.model
+    for change in filter(None, (each.remodel for each in changes)):
+        model = change(model)
+    policy = question.chain.weights or question.chain.memory
+    return {"model": model, "chain": under_policy(model, policy)} if changes else {}

@@ -15,9 +15,9 @@ from ..formats.table import read_table
 from ..formats.units import in_unit
 from ..model import Chain, Model, arena_of
 from ..model.start import Start
-from ..numbers import OutOfRange, rational
+from ..numbers import INFINITY, OutOfRange, rational
 from ..queries.question import Question
-from ..queries.rows import QUESTION_COLUMNS, question_in_row
+from ..queries.rows import QUESTION_COLUMNS, Usual, question_in_row
 
 COLUMNS = (*QUESTION_COLUMNS, Column("value", ("result", "number", "estimate"), number=True))
 
@@ -26,6 +26,8 @@ _NOT_FINITE = re.compile(r"[+\-−]?(?:nan(?:\(ind\))?|inf|infinity|∞)|<?n/?a>
 
 class Entry(NamedTuple):
     """A question and the program's `value`. That is None for NaN and the infinities: wrong answers, not bad input.
+
+    Only where runs must end can an infinity be right.
 
     If the question's level is out of range, `error` says so, and the question cannot be asked.
     """
@@ -36,7 +38,7 @@ class Entry(NamedTuple):
 
 
 def read_results(
-    path: PathLike, model: Model, chain: Chain, discount_first: bool, encoding: str | None, start: Start | None = None
+    path: PathLike, model: Model, chain: Chain, usual: Usual, encoding: str | None, start: Start | None = None
 ) -> tuple[list[Entry], list[str]]:
     """The entries, and notes on what was assumed."""
     table = read_table(path, COLUMNS, encoding=encoding, names=arena_of(model).actions)
@@ -48,9 +50,10 @@ def read_results(
             record.numeral("at"),
             record.numeral("value"),
             record["horizon"],
+            record["worst"],
         )
         with placed(table.source.name, record.line):
-            entries.append(_entry(model, chain, discount_first, *cells))
+            entries.append(_entry(model, chain, usual, *cells))
     if not entries:
         raise table.source.error(None, "the table has no rows, so there is nothing to compare.")
     ignored = [f"Ignored these columns of {table.source.name}: {listing(table.unknown)}."] if table.unknown else []
@@ -58,7 +61,7 @@ def read_results(
 
 
 def results_from_rows(
-    rows: Iterable[Any], model: Model, chain: Chain, discount_first: bool, start: Start | None
+    rows: Iterable[Any], model: Model, chain: Chain, usual: Usual, start: Start | None
 ) -> tuple[list[Entry], list[str]]:
     """From a data frame, mappings with the same keys, or sequences (query, state, at, value)."""
     if hasattr(rows, "columns") and hasattr(rows, "to_dict"):
@@ -70,7 +73,7 @@ def results_from_rows(
         with placed(f"Row {number}"):
             query, state, *rest = _cells(row)
             is_empty = state is None or (isinstance(state, str) and not state)
-            entries.append(_entry(model, chain, discount_first, query, start if is_empty else state, *rest))
+            entries.append(_entry(model, chain, usual, query, start if is_empty else state, *rest))
     if not entries:
         raise InputError("There are no rows, so there is nothing to compare.")
     return entries, []
@@ -80,20 +83,22 @@ def _cells(row: Any) -> list[Any]:
     if isinstance(row, Mapping):
         positions = match_columns(list(map(str, row)), COLUMNS)[0]
         values = [in_unit(entry, str(header)) for header, entry in row.items()]
-        names = ("query", "state", "at", "value", "horizon")
+        names = ("query", "state", "at", "value", "horizon", "worst")
         return [values[positions[name]] if name in positions else None for name in names]
     if isinstance(row, str | bytes | Set) or not hasattr(row, "__len__") or len(row) != 4:
         raise InputError("a row has four entries: query, state, at and value. Where there is no at, give None.")
-    return [*row, None]
+    return [*row, None, None]
 
 
 def _entry(
-    model: Model, chain: Chain, discount_first: bool, query: Any, state: Any, at: Any, value: Any, horizon: Any
+    model: Model, chain: Chain, usual: Usual, query: Any, state: Any, at: Any, value: Any, horizon: Any, worst: Any
 ) -> Entry:
     try:
-        question, error = question_in_row(model, chain, (query, state, at, horizon), discount_first), ""
+        question, error = question_in_row(model, chain, (query, state, at, horizon, worst), usual), ""
     except OutOfRange as fault:
-        question = question_in_row(model, chain, (query, state, "1/2", horizon), discount_first)
+        question = question_in_row(model, chain, (query, state, "1/2", horizon, worst), usual)
         question, error = replace(question, level=fault.level), as_cause(fault).removesuffix(".")
+    if question.must_end and (infinity := re.fullmatch(r"(?i)([+\-−]?)(?:inf|infinity|∞)", str(value).strip())):
+        return Entry(question, INFINITY if infinity[1] in ("", "+") else -INFINITY, error)
     is_finite = isinstance(value, int) or not _NOT_FINITE.fullmatch(str(value).strip())
     return Entry(question, rational(value, "the value") if is_finite else None, error)

@@ -9,7 +9,7 @@ from proofs_check.words import exactly, is_in_full
 
 from ..certificate import Certificate, Json
 from ..display import html_block
-from ..numbers import interval, magnitude, plain, significant
+from ..numbers import describe, interval, is_finite, magnitude, plain, significant
 from .window import CONFIRMED, ERROR, REFUTED, UNDECIDED, distance
 
 HEADER = ("quantity", "number", "verdict", "truth", "off by")
@@ -27,7 +27,7 @@ class Verdict:
     query, state, at, horizon
         What the number answers.
     value : mpq or None
-        The number, or None for NaN and the infinities.
+        The number, or None for NaN. An infinity is None too, unless runs must end.
     lower, upper : mpq or None
         They enclose the truth. Both are None if time ran out before there was any enclosure.
     certificate : Certificate or None
@@ -164,6 +164,8 @@ def cells(row: Verdict) -> tuple[str, str, str, str, str]:
     number = "not finite" if row.value is None else _as_written(row.value)
     if row.lower is None or row.upper is None:
         return row._quantity, number, row.verdict, "unknown", ""
+    if not is_finite(row.lower, row.upper, row.value or 0):
+        return row._quantity, number, row.verdict, describe(row.lower, row.upper).partition(" ")[2], ""
     truth = exactly(row.lower)
     if row.lower < row.upper or not is_in_full(truth):
         detail = row.upper - row.lower or min(row.distance or mpq(1), abs(row.lower) / 10**6)
@@ -179,7 +181,7 @@ def cells(row: Verdict) -> tuple[str, str, str, str, str]:
 
 def _as_written(number: mpq) -> str:
     """A float's digits as a decimal, even where its fraction is shorter."""
-    if number and abs(power := magnitude(abs(number))) > 15:
+    if number and is_finite(number) and abs(power := magnitude(abs(number))) > 15:
         mantissa = plain(number / mpq(10) ** power, 40)
         return plain(number) if "/" in mantissa else f"{mantissa}e{power}"
     return plain(number, 40)

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 from gmpy2 import mpq
 
+from ..numbers import is_finite, width_of
+
 CONFIRMED, REFUTED, UNDECIDED, ERROR = "confirmed", "refuted", "undecided", "error"
 
 
@@ -24,6 +26,8 @@ class Window(NamedTuple):
         """
         if value is None:
             return cls(mpq(1), mpq(0))
+        if not is_finite(value):
+            return cls(value, value)
         low, high = value - atol, value + atol
         return cls(low / (1 + rtol if low > 0 else 1 - rtol), high / (1 - rtol if high > 0 else 1 + rtol))
 
@@ -32,8 +36,13 @@ class Window(NamedTuple):
         return self.low > self.high
 
     @property
+    def is_finite(self) -> bool:
+        """Whether it is neither empty nor an infinity."""
+        return not self.empty and is_finite(*self)
+
+    @property
     def radius(self) -> mpq:
-        return max(mpq(0), (self.high - self.low) / 2)
+        return (self.high - self.low) / 2 if self.is_finite else mpq(0)
 
     def verdict(self, lower: mpq, upper: mpq) -> str:
         if self.empty or upper < self.low or lower > self.high:
@@ -47,4 +56,4 @@ class Window(NamedTuple):
 
 def distance(value: mpq, lower: mpq, upper: mpq) -> mpq:
     """From a number to the nearest point of an enclosure."""
-    return max(lower - value, value - upper, mpq(0))
+    return width_of(value, lower) if value < lower else width_of(upper, value) if value > upper else mpq(0)

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from gmpy2 import mpq
 
 Sparse = dict[int, mpq]
+WORD = 100  # An operation on short numbers takes as long as writing so many more bits.
 
 
 def solve(
@@ -34,7 +35,7 @@ def solve(
         rest = [(j, a) for j, a in rows[pivot].items() if j != column]
         if (count - 1) * len(rest) > most_fill:
             continue
-        charge(count * (len(rest) + 1) * rows[pivot][column].denominator.bit_length())
+        charge(count * (len(rest) + 1) * (WORD + rows[pivot][column].denominator.bit_length()))
         for i in holders.pop(column) - {pivot}:
             factor = rows[i].pop(column) / rows[pivot][column]
             right[i] -= factor * right[pivot]

@@ -2,11 +2,9 @@
 
 import json
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
-
-from gmpy2 import mpq
 
 from proofs_check.reading import check_nesting
 from proofs_check.sizes import limit

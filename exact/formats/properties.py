@@ -1,7 +1,7 @@
 """The shape of a model checker's property, read from the normal form in which Storm prints it."""
 
 import re
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..errors import InputError
 
@@ -75,7 +75,7 @@ def read_shape(text: str, described: str = "") -> Shape:
     )
     if what or not outer:
         raise _refusal(text, what or "no single P, R or T operator")
-    parts = {name: outer[name] or "" for name in ("direction", "relation", "level")}
+    parts: dict[str, Any] = {name: outer[name] or "" for name in ("direction", "relation", "level")}
     shape = Shape(
         text, outer["operator"], reward=outer["reward"] or ("" if outer["operator"] == "R" else None), **parts
     )

@@ -81,7 +81,7 @@ class Reading:
     ) -> Model:
         """The validated model. A rate or an initial state given here overrides the one that was read."""
         given = interest_factor(interest, discount)
-        rows = self._without_factors() if given and self.has_factors else self.rows
+        rows: Any = self._without_factors() if given and self.has_factors else self.rows
         rows = self._doubting_factors() if self.may_be_percentages and not given else rows
         terms: dict[str, Any] = {"floor": self.floor, "debt_interest": self.debt_interest, "source": self.source}
         terms |= {"final": self.final, "count_steps": self.count_steps, "until": self.until and self._ends()}

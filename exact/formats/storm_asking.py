@@ -72,7 +72,7 @@ class Asking:
         if found := [each for each in listed if each.get_name() == asked]:
             return found[0]
         if "[" not in asked and "(" not in asked:
-            names = [*self.names, *(name for name in map(lambda each: each.get_name(), listed) if f'"{name}"' in file)]
+            names = [*self.names, *(each.get_name() for each in listed if f'"{each.get_name()}"' in file)]
             advice = f"it has {listing(names, 30)}." if names else "give a formula, or the file that names it."
             raise InputError(f"no property is named {show(asked[:100])}; {advice}")
         declarations = "".join(re.findall(r"(?m)^\s*const\b[^;]*;\s*", file))

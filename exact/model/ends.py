@@ -89,19 +89,24 @@ def with_ends(arena: Arena, of_return: bool, is_needed: bool) -> Arena:
     return replace(arena, actions=actions, stopping=arena.stopping._replace(stops=made.stops, must_end=is_needed))
 
 
-def cuts_off(arena: Arena, ends: Collection[str], starts: Iterable[str], horizon: int) -> bool:
-    """Whether a run can be still on its way to one of the ends after so many steps."""
-    following = {s: {o[0] for each in table.values() for o in each} for s, table in arena.actions.items()}
-    before: dict[str, list[str]] = {state: [] for state in following}
-    for state, targets in following.items():
-        for target in targets:
-            before[target].append(state)
+def leading_to(arena: Arena, ends: Collection[str]) -> set[str]:
+    """The other states from which a run can reach one of the ends."""
+    before: dict[str, list[str]] = {state: [] for state in arena.actions}
+    for state, _, outcome in arena.outcomes():
+        before[outcome.target].append(state)
     hopeful, found = set[str](), set(ends)
     while found := {s for state in found for s in before[state] if s not in hopeful and s not in ends}:
         hopeful |= found
+    return hopeful
+
+
+def cuts_off(arena: Arena, ends: Collection[str], starts: Iterable[str], horizon: int) -> bool:
+    """Whether a run can be still on its way to one of the ends after so many steps."""
+    hopeful = leading_to(arena, frozenset(ends))
     going = hopeful.intersection(starts)
     for _ in range(min(horizon, len(hopeful))):  # A run that is longer than that has a cycle, and so can be any length.
-        if (later := {t for state in going for t in following[state]} & hopeful) == going:
+        later = {o.target for state in going for each in arena.actions[state].values() for o in each} & hopeful
+        if later == going:
             break
         going = later
     return bool(going)

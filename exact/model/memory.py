@@ -127,10 +127,12 @@ def explored(
     """The rules of all pairs that runs from the starts reach before the horizon. `act` gives a valid mixture."""
     names, rules, size = _Names(), dict[Pair, Rule](), 0
     level, step = [(state, first) for state in starts], 0
-    seen, initial = set(level), names.of(first)
+    seen, initial, ends = set(level), names.of(first), arena.stopping.stops.ends or ()
     while level and step != horizon:
         reached, step = [], step + 1
         for state, memory in level:
+            if state in ends:  # Nothing is chosen there.
+                continue
             rule = rules[state, names.of(memory)] = {}
             for action, weight in act(state, memory).items():
                 outcomes = arena.actions[state][action]

@@ -4,9 +4,23 @@
 ``answering``    search, certify, check; ``sharing`` does so for many questions at once
 ``solving``      the questions that need no search
 ``solvency``     the public functions about wealth, and ``returns`` those about returns
+``properties``   a model checker's property as such a question
 """
 
+from .properties import model_check
 from .returns import cvar, cvar_curve, mean, threshold, var
 from .solvency import bounds, curve, sure, value, wealth
 
-__all__ = ["bounds", "curve", "cvar", "cvar_curve", "mean", "sure", "threshold", "value", "var", "wealth"]
+__all__ = [
+    "bounds",
+    "curve",
+    "cvar",
+    "cvar_curve",
+    "mean",
+    "model_check",
+    "sure",
+    "threshold",
+    "value",
+    "var",
+    "wealth",
+]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, TypeAlias, assert_never
@@ -21,7 +21,7 @@ from ..kinds import KINDS, NAMED, SEARCHED, AnyKind, Asked, Searched, notation, 
 from ..kinds.solved import AllBounds, Mean
 from ..model import Arena, Chain, Model, Policy, Stopping, arena_of, under_policy
 from ..model.derived import Derivation
-from ..model.ends import cuts_off, must_end, usual_ends, with_ends
+from ..model.ends import cuts_off, must_end, usual_ends
 from ..model.horizon import ending_at_horizon, layered
 from ..model.requirements import RETURNS, require_growth, require_plain, with_usual_ends
 from ..model.start import Start, start_of
@@ -198,6 +198,12 @@ class Question:
         return Asked(self.state, self.level, self.tol, self.slack, self.discount_first, self.scale)
 
     @property
+    def ground(self) -> Hashable:
+        """Questions about one model and policy search the same arena if this is the same."""
+        timed = self.horizon if self.derivation or self.is_by_steps else None
+        return id(self.chain), id(self.arena), timed, str(self.start), self.worst
+
+    @property
     def company(self) -> str:
         """Searched questions about one chain and one horizon can share a proof if this is the same."""
         return SEARCHED[self.kind].company(self.asked)
@@ -298,8 +304,8 @@ def _refuse_model(model: Model, traits: AnyKind, has_horizon: bool) -> None:
             f"The query {kind} needs every factor to exceed 1, or a horizon: where runs must end, L, W1 and U can be"
             " infinite. The query wealth at probability 1 gives W1."
         )
-    elif traits.of_return and arena.rate < 1:
-        raise InputError(f"A return until an end needs a discount of at most 1, but it is {plain(1 / arena.rate)}.")
+    elif traits.of_return and arena.interest < 1:
+        raise InputError(f"A return until an end needs a discount of at most 1, but it is {plain(1 / arena.interest)}.")
 
 
 def _refuse_worst(model: Model, traits: AnyKind, chain: Chain, has_horizon: bool, slack: Number | None) -> None:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..errors import InputError, show
 from ..formats.cells import blank
@@ -17,9 +17,24 @@ QUESTION_COLUMNS = (
     Column("state", ("idstate", "state_id", "start"), required=False),
     Column("at", ("argument", "level"), required=False, number=True),
     Column("horizon", required=False),
+    Column("worst", required=False),
 )
 
 _SPELLINGS = {kind.casefold(): kind for kind in COLUMNS} | {"w": "wealth", "val": "value"}
+
+
+class Usual(NamedTuple):
+    """What holds for a row that does not say otherwise."""
+
+    discount_first: bool = False
+    worst: bool = False
+
+
+def yes(cell: Any, column: str) -> bool:
+    word = "no" if blank(cell) else str(cell).strip().casefold().removesuffix(".0")
+    if word not in ("yes", "true", "1", "no", "false", "0"):
+        raise InputError(f"{column} is {show(str(cell)[:60])}, but must be yes or no.")
+    return word in ("yes", "true", "1")
 
 
 def kind_named(query: Any) -> str:
@@ -37,10 +52,10 @@ def unpadded(state: Any, states: Collection[str]) -> Any:
 
 
 def question_in_row(
-    model: Model, chain: Chain, cells: Sequence[Any], discount_first: bool, tol: Number | None = None
+    model: Model, chain: Chain, cells: Sequence[Any], usual: Usual, tol: Number | None = None
 ) -> Question:
     """From the cells under `QUESTION_COLUMNS`. An empty state is the model's initial one."""
-    query, state, at, horizon = cells
+    query, state, at, horizon, worst = cells
     kind = kind_named(query)
     if state is None or (isinstance(state, str) and not state):
         if len(chain.starts or ()) != 1 and model.initial is None and len(model.states) > 1:
@@ -52,4 +67,14 @@ def question_in_row(
     if not level and not blank(at):
         raise InputError(f"{kind} takes no argument, so at must be empty, not {show(str(at)[:60])}.")
     steps = None if blank(horizon) else horizon
-    return Question.of(model, kind, state, at, tol, horizon=steps, discount_first=discount_first, policy=chain)
+    return Question.of(
+        model,
+        kind,
+        state,
+        at,
+        tol,
+        horizon=steps,
+        discount_first=usual.discount_first,
+        policy=chain,
+        worst=usual.worst if blank(worst) else yes(worst, "worst"),
+    )

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 from ..budget import Budget, OutOfBudget
 from ..fixed_points.ties import Ties
@@ -25,13 +26,15 @@ def ask_all(questions: Sequence[Question], enough: Sequence[Enough], part: Part,
     tables, companies, timed = defaultdict[str, list[int]](list), defaultdict[str, list[int]](list), list[int]()
     for i, question in enumerate(questions):
         if not question.is_searched:
-            tables[str([question.claim(), question.derivation and question.roots])].append(i)
+            tables[str([question.claim(), question.derivation and question.roots, question.worst])].append(i)
         else:
             (companies[question.company] if question.open_horizon is None else timed).append(i)
 
     def ask_once(indices: list[int]) -> None:
         with suppress(OutOfBudget):
-            answer = ask(min((questions[i] for i in indices), key=lambda question: question.tol or 0), budget)
+            finest = min((questions[i] for i in indices), key=lambda question: question.tol or 0)
+            is_whole = finest.must_end and len({questions[i].state for i in indices}) > 1
+            answer = ask(replace(finest, state="") if is_whole else finest, budget)
             answers.update({i: answer._replace(question=questions[i]) for i in indices})
 
     def goals(indices: list[int]) -> list[Goal]:
@@ -58,7 +61,7 @@ def ask_all(questions: Sequence[Question], enough: Sequence[Enough], part: Part,
 def group_of(question: Question) -> Hashable | None:
     """Questions of one group cost about as much to search together as one does alone. None is no group."""
     is_shared = question.is_searched and question.company not in Searched.ALONE
-    return (id(question.chain), question.horizon, str(question.start), question.company) if is_shared else None
+    return (question.ground, question.horizon, question.company) if is_shared else None
 
 
 def ask_together(questions: Sequence[Question], budget: Budget) -> Iterator[Answer]:

@@ -10,7 +10,7 @@ from gmpy2 import mpq
 from ..batch.findings import Finding
 from ..errors import InputError, option
 from ..kinds import COLUMNS, NAMED, is_return
-from ..numbers import padded, plain
+from ..numbers import padded, plain, scaled, width_of
 from .sheet import Heading, Sheet
 
 NO_COSTS = "{} changes nothing here: no answer is an amount of return."
@@ -78,7 +78,7 @@ class Printed:
 
     def _cell(self, found: Finding) -> Cell:
         sign, claim = -1 if found.claim.kind in self._negated else 1, found.claim
-        cell = Cell(*sorted([sign * claim.lower, sign * claim.upper]), found.is_wide)  # type: ignore[call-arg]
+        cell = Cell(*sorted([scaled(claim.lower, sign), scaled(claim.upper, sign)]), found.is_wide)  # type: ignore[call-arg]
         if (claimed := found.claimed) is None:
             return cell
         number, places = sign * claimed.number, claimed.places
@@ -91,7 +91,10 @@ class Printed:
         if not (found.read.sort and better and (best := self._best.get(_question(found)))):
             return None
         ours, theirs = (best.claim, found.claim)[::better]
-        return Cell(max(ours.lower - theirs.upper, mpq(0)), ours.upper - theirs.lower, found.is_wide or best.is_wide)
+        least, most = (
+            width_of(a, b) if a < b else mpq(0) for a, b in ((theirs.upper, ours.lower), (theirs.lower, ours.upper))
+        )
+        return Cell(least, most, found.is_wide or best.is_wide)
 
 
 def _question(finding: Finding) -> Hashable:

@@ -17,21 +17,29 @@ from gmpy2 import mpq
 
 from ..batch.findings import Finding, read_findings
 from ..batch.outcomes import Batch
+from ..display import count
 from ..files import PathLike
-from ..model import Stopping
 from ..numbers import plain
 from .labels import numbered, short_names
 
-SETTINGS = "Debt factor", *map(str.capitalize, Stopping._fields), "Method", "Policy", "First reward"
+SETTINGS = "Debt factor", "Floor", "Horizon", "Final", "Ends", "Terminal gains", "Method", "Policy", "First reward"
 ONE, SEVERAL = "one", "by cell"  # A method's name stands for its files, so its line says only how many policies it has.
-NAMES = "Model", "State", "Method", "Policy"  # These columns hold a user's text, and the others numbers or our words.
+WORST = "worst strategy"
+FEW_ENDS = 3  # More are only counted.
+NAMES = (
+    "Model",
+    "State",
+    "Ends",
+    "Method",
+    "Policy",
+)  # These columns hold a user's text, and the others numbers or our words.
 
 Heading = tuple[str, "mpq | None"]  # A query and its level.
 Cells = dict[Heading, Finding]
 
 
 def is_users_text(title: str, cell: str) -> bool:
-    return title in NAMES and cell is not ONE and cell is not SEVERAL
+    return title in NAMES and not any(cell is word for word in (ONE, SEVERAL, WORST))
 
 
 class Line(NamedTuple):
@@ -103,10 +111,10 @@ class Sheet:
                 else [each.name or self.models[each.model], *state, each.claim.kind, level]
             )
             name = base = re.sub(r"[/\\]", "-", "-".join(filter(None, parts)))
-            for count in range(2, len(findings) + 2):
+            for number in range(2, len(findings) + 2):
                 if named.setdefault(name, each) is each:
                     break
-                name = f"{base}-{count}"
+                name = f"{base}-{number}"
         return named
 
 
@@ -148,10 +156,13 @@ def _level(finding: Finding) -> str:
 def _settings(finding: Finding, start: str, policy: str, by_discount: bool) -> list[str]:
     """The cells of its line from the state on."""
     read = finding.read
+    (floor, horizon, (ends, terminal, final), _), policy = read.stopping, WORST if read.is_worst else policy
     return [
         f"random: {start}".removesuffix(": random") if start else finding.claim.state,
         "by outcome" if read.interest is None else plain(1 / read.interest if by_discount else read.interest),
-        *("" if term is None else plain(mpq(term)) for term in (read.debt_interest, *read.stopping)),
+        *("" if term is None else plain(mpq(term)) for term in (read.debt_interest, floor, horizon, final)),
+        "" if ends is None else ", ".join(sorted(ends)) if 0 < len(ends) <= FEW_ENDS else count(len(ends), "state"),
+        "yes" * bool(terminal),
         finding.method,
         policy,
         "discounted" * finding.claim.discount_first,

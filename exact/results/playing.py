@@ -16,8 +16,9 @@ from ..budget import Budget
 from ..certificate import accepted
 from ..certificate.claims import BoundsRow
 from ..fixed_points.certified import proved_bounds
-from ..model import Model, Outcome, arena_of
-from .strategy import Rule, Strategy, proof_of
+from ..model import Arena, Model, Outcome, arena_of
+from ..model.ends import leading_to
+from .strategy import Rule, Strategy, played_model, proof_of
 
 End = Literal["won", "lost", "open"]
 
@@ -38,8 +39,8 @@ class _Lottery(NamedTuple):
     outcomes: list[tuple[str, Outcome]]  # Each with its action.
 
     @classmethod
-    def of(cls, model: Model, rules: list[Rule]) -> _Lottery:
-        drawn = [(rule, outcome) for rule in rules for outcome in arena_of(model).actions[rule.state][rule.action]]
+    def of(cls, arena: Arena, rules: list[Rule]) -> _Lottery:
+        drawn = [(rule, outcome) for rule in rules for outcome in arena.actions[rule.state][rule.action]]
         chances = [rule.probability * outcome.probability for rule, outcome in drawn]
         return cls(_edges(chances), [(rule.action, outcome) for rule, outcome in drawn])
 
@@ -65,25 +66,33 @@ class Player:
         self.strategy, self.dice, self.budget, self.wealth = strategy, dice, budget, wealth
         chances = {start: mpq(1)} if isinstance(start, str) else start
         self.starts, self.start_edges = list(chances), _edges(list(chances.values()))
-        self.part = strategy.model.reachable_from(*chances)
+        self.proof, self.choices, self.debt = proof_of(strategy), cache(self._choices), (0.0, 0.0)
+        self.part = played_model(strategy).reachable_from(*chances)
+        # `debt` is the least and the most that the last run leaves unpaid, as a wealth at its start and in this unit.
+        self.unit, self.ends = unit_of(self.part, wealth), arena_of(self.part).stopping.stops.ends or frozenset()
+        self.need = arena_of(self.part).as_checked().need
+        self._prepare()
+
+    def _prepare(self) -> None:
+        strategy, budget = self.strategy, self.budget
         gains = [row[4] for row in self.part.rows()]
         self.gains = min(gains), max(gains)
-        self.proof, self.bounds, self.layers, self.safe = proof_of(strategy), None, None, dict[str, mpq]()
+        self.bounds, self.layers, self.safe = None, None, dict[str, mpq]()
         if not self.proof.has_layers:
             known = proved_bounds(self.part, budget=budget)
             self.bounds = {state: known.row(state, 0) for state in self.part.states}
             self.safe = self._safe(self.bounds)
         elif not self.part.is_plain:  # In a plain model, `_posts` has a closed form.
             self.layers = proved_bounds(self.part, strategy.horizon, budget)
-        # The least and the most that the last run leaves unpaid, as a wealth at its start and in this unit.
-        self.debt, self.unit = (0.0, 0.0), unit_of(self.part, wealth)
-        self.choices, self.posts = cache(self._choices), cache(self._posts)
+        self.posts = cache(self._posts)
+
+    def _first_state(self) -> str:
+        drawn = self.dice.randrange(self.start_edges[-1]) if len(self.starts) > 1 else 0
+        return self.starts[bisect_right(self.start_edges, drawn)]
 
     def play(self, most: int, record: bool) -> Path | None:
         """One run, or None if time ran out during it."""
-        drawn = self.dice.randrange(self.start_edges[-1]) if len(self.starts) > 1 else 0
-        state = self.starts[bisect_right(self.start_edges, drawn)]
-        states, wealths, actions = [state], [wealth := self.wealth], list[str]()
+        states, wealths, actions = [state := self._first_state()], [wealth := self.wealth], list[str]()
         timed, draw = self.strategy.horizon is not None, self.dice.randrange
         for step in range(most + 1):
             if step % 64 == 0 and self.budget.spent():
@@ -109,12 +118,14 @@ class Player:
 
     def _choices(self, state: str, step: int) -> tuple[list[mpq], list[_Lottery]]:
         ranges = [list(rules) for _, rules in groupby(self.strategy.table(state, step), lambda rule: rule.start)]
-        model = self.strategy.certificate.model
-        return [rules[0].start for rules in ranges[1:]], [_Lottery.of(model, rules) for rules in ranges]
+        arena = arena_of(self.part if state in self.ends else self.strategy.certificate.model)
+        return [rules[0].start for rules in ranges[1:]], [_Lottery.of(arena, rules) for rules in ranges]
 
     def _posts(self, state: str, step: int) -> tuple[mpq, mpq]:
         """The wealth below which the run is surely lost, and the wealth from which it is surely won."""
         horizon = self.strategy.horizon
+        if state in self.ends or (step == horizon and self.layers is not None):
+            return self.need(state), self.need(state)
         if self.layers is not None:
             row = self.layers.row(state, step)
             return row.L, row.U
@@ -140,3 +151,48 @@ class Player:
         is_given = accepted(self.strategy.certificate).policy is not None
         may_slip = is_given or any(slips(rule) for state in known for rule in self.strategy.table(state, 0))
         return {state: row.U if may_slip else row.W1 for state, row in known.items()}
+
+
+class EndingPlayer(Player):
+    """Where runs must end. One is lost before its end only if it is plain that it can no longer win."""
+
+    def _prepare(self) -> None:
+        arena = arena_of(self.part)
+        self.hopeful, self.least = leading_to(arena, self.ends), arena.stopping.floor
+        only_loses = arena.factors == {1} and all(o.gain <= 0 for s, _, o in arena.outcomes() if s not in self.ends)
+        if only_loses and self.ends and not self.proof.of_shortfall:
+            self.least = min(map(self.need, self.ends))
+
+    def play(self, most: int, record: bool) -> Path | None:
+        states, wealths, actions = [state := self._first_state()], [wealth := self.wealth], list[str]()
+        since_chance, self.debt = set[tuple[str, mpq]](), (0.0, math.inf)
+        for step in range(most + 1):
+            if step % 64 == 0 and self.budget.spent():
+                return None
+            if state in self.ends:
+                self.debt = (float(max(0, self.need(state) - wealth) / self.unit),) * 2
+                return Path(states, wealths, actions, "won" if wealth >= self.need(state) else "lost")
+            if (
+                state not in self.hopeful
+                or (self.least is not None and wealth < self.least)
+                or (state, wealth) in since_chance
+            ):
+                return Path(states, wealths, actions, "lost")
+            if step < most:
+                starts, lotteries = self.choices(state, 0)
+                edges, outcomes = lotteries[bisect_right(starts, wealth)]
+                since_chance.clear() if len(edges) > 1 else since_chance.add((state, wealth))
+                action, move = outcomes[bisect_right(edges, self.dice.randrange(edges[-1]))]
+                state, wealth = move.target, move.after(wealth)
+                if record:
+                    states.append(state)
+                    wealths.append(wealth)
+                    actions.append(action)
+        return Path(states, wealths, actions, "open")
+
+
+def player_of(
+    strategy: Strategy, start: str | Mapping[str, mpq], wealth: mpq, dice: random.Random, budget: Budget
+) -> Player:
+    sort = EndingPlayer if accepted(strategy.certificate).stopping.must_end else Player
+    return sort(strategy, start, wealth, dice, budget)

@@ -9,6 +9,7 @@ from gmpy2 import mpq
 from ..certificate import Certificate, Certified
 from ..certificate.claims import Enclosures
 from ..certificate.curves import Graph
+from ..certificate.ending import ShortfallProof
 from ..certificate.proofs import CurveProof
 from ..display import html_block
 from ..errors import InputError
@@ -16,9 +17,9 @@ from ..files import PathLike, write_file
 from ..formats.table import format_table
 from ..kinds import notation, return_factor
 from ..kinds.searched import CVAR
-from ..numbers import Number, ceil, floor, magnitude, read_share, significant
+from ..numbers import INFINITY, Number, ceil, floor, magnitude, read_share, significant
 from .strategy import Strategy
-from .value_curve import SUMMARY_POINTS, Enclosure, spelled
+from .value_curve import SUMMARY_POINTS, Enclosure, rounded, spelled
 
 HEADER = "risk", "lower", "upper"
 
@@ -76,6 +77,10 @@ class RiskCurve(Certified):
         Enclosure
             The pair ``lower, upper``.
         """
+        if isinstance(tables := self._read.proof, ShortfallProof):
+            return Enclosure(*tables.tail_mean(self._state, read_share(risk)))
+        if self._read.stopping.must_end:  # The proof has the mean alone: every risk is 1, or that is minus infinity.
+            return Enclosure(self._rows[-1][1] if read_share(risk) == 1 else -INFINITY, self._rows[-1][2])
         share, (f, h), proof = read_share(risk), self._curves, self._read.proof_as(CurveProof)
         start = f.peak_at(share)
         ends = f.at(start) / share - start - proof.best_tail, h.peak(share) / share - proof.sure_tail  # Rule Q8.
@@ -84,7 +89,7 @@ class RiskCurve(Certified):
     def table(self) -> list[tuple[mpq, mpq, mpq]]:
         """The claims as rows ``(risk, lower, upper)`` of short decimals, which are rounded outward."""
         unit = mpq(10) ** (magnitude(self._width or mpq(1, 10**6)) - 3)
-        return [(risk, floor(lower / unit) * unit, ceil(upper / unit) * unit) for risk, lower, upper in self._rows]
+        return [(risk, rounded(lower, floor, unit), rounded(upper, ceil, unit)) for risk, lower, upper in self._rows]
 
     def to_csv(self) -> str:
         """`table` under the header risk, lower and upper."""

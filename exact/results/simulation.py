@@ -22,19 +22,20 @@ from ..certificate.claims import Enclosed
 from ..display import CELL_DIGITS, html_block, text_table
 from ..errors import InputError, option, show
 from ..kinds import return_factor
-from ..model import ByName, arena_of
+from ..model import ByName
 from ..model.start import start_of as random_start
-from ..numbers import Number, brief, ceil, decimal, interval, plain, rational, to_float, whole
+from ..numbers import INFINITY, Number, brief, ceil, decimal, interval, is_finite, plain, rational, to_float, whole
 from ..progress import watched
 from .binomial import share_at_least
-from .playing import End, Path, Player
-from .strategy import Strategy, as_strategy, claim_of, proof_of, start_of
+from .playing import End, Path, player_of
+from .strategy import Strategy, as_strategy, claim_of, played_in, proof_of, start_of
 
 RUNS = 10_000
 CONFIDENCE = mpq(99, 100)
 KEPT_PATHS = 100
 PLACES = 4
 HORIZONS = 100  # After so many, a difference in wealth has grown more than 10**43-fold.
+TO_AN_END = 100_000  # Steps, where runs must end.
 TAIL_HORIZONS = 16  # After so many, all further gains are worth a ten-millionth of what they were.
 
 
@@ -73,7 +74,7 @@ class Simulation:
 
     @property
     def certified(self) -> mpq:
-        """The strategy is proved to stay solvent with at least this probability."""
+        """The strategy is proved to stay solvent with at least this probability, and the worst with at most this."""
         return self.strategy.guarantee(self.state, self.wealth)
 
     @property
@@ -106,15 +107,18 @@ class Simulation:
         )
         counts = {"won": self.won, "lost": self.lost, f"open after {self.steps:,} steps": self.open}
         rows = [[end, f"{count:,}", f"{count / self.runs:.{PLACES}f}"] for end, count in counts.items()]
-        low, high = self._ends
+        (low, high), is_worst = self._ends, accepted(self.strategy.certificate).is_worst
         lines = [
             f"Estimated {self._subject}: {interval(low, high, PLACES)}"
             f" with {plain(100 * self.confidence)}% confidence.",
-            f"Certified {self._subject}: at least {decimal(self.certified, 6, 'down')}.",
+            f"Certified {self._subject}: at {'most' if is_worst else 'least'}"
+            f" {decimal(self.certified, 6, 'up' if is_worst else 'down')}.",
         ]
-        if high < self.certified:
+        if low > self.certified if is_worst else high < self.certified:
             chance = plain(50 * (1 - self.confidence))
-            lines.append(f"The estimate falls short. Chance alone does that for up to {chance}% of all seeds.")
+            lines.append(
+                f"The estimate {'is too high' if is_worst else 'falls short'}. Chance alone does that for up to {chance}% of all seeds."
+            )
         if not self.complete:
             lines.append("The simulation was stopped early, with fewer runs than asked.")
         return title, ["end", "runs", "share"], rows, lines
@@ -161,8 +165,9 @@ class TailSimulation(Simulation):
     def _ends(self) -> tuple[mpq, mpq]:
         z = NormalDist().inv_cdf(min(float(1 + self.confidence) / 2, 1 - 1e-16)) / math.sqrt(self.runs)
         least, most = zip(*self.debts, strict=True)
-        ends = fmean(most) + z * pstdev(most), max(0.0, fmean(least) - z * pstdev(least))
-        low, high = (self._as_return(mpq(debt) * self.unit) for debt in ends)
+        worst = fmean(most) + z * pstdev(most) if is_finite(*most) else INFINITY  # A run has not yet ended.
+        ends = worst, max(0.0, fmean(least) - z * pstdev(least))
+        low, high = (self._as_return(mpq(debt) * self.unit) if is_finite(debt) else -INFINITY for debt in ends)
         return low, high
 
     @property
@@ -198,7 +203,7 @@ def simulate(
     steps : int, optional
         Then a run counts as open. By default the horizon if there is one, and otherwise 100 ρ/(ρ - 1), with the least
         factor as ρ. By then a difference in wealth has grown more than 10**43-fold. For a conditional value-at-risk, a
-        lost run is played to the last step too, and that is 16 ρ/(ρ - 1).
+        lost run is played to the last step too, and that is 16 ρ/(ρ - 1). Where runs must end, it is 100,000.
     confidence : number
         Of the interval, in (0, 1).
     time_limit : number or Budget, optional
@@ -216,16 +221,16 @@ def simulate(
     (True, 0)
     """
     strategy, budget = as_strategy(strategy), Budget.of(time_limit)
-    model, level = strategy.model, rational(confidence, "The confidence")
+    level = rational(confidence, "The confidence")
     if not 0 < level < 1:
         raise InputError(f"The confidence must lie strictly between 0 and 1, as in 99%, but is {brief(level)}.")
     wanted, seed = whole(runs, "The number of runs", least=1), whole(seed, "The seed", least=0)
     is_tail = proof_of(strategy).of_shortfall
-    usual = strategy.horizon or ceil((TAIL_HORIZONS if is_tail else HORIZONS) * arena_of(model).patience)
+    usual = usual_steps(strategy, TAIL_HORIZONS if is_tail else HORIZONS)
     most = usual if steps is None else whole(steps, "The number of steps", least=0)
     state, wealth = _start(strategy, state, wealth)
 
-    player = Player(strategy, state, wealth, random.Random(seed), budget)
+    player = player_of(strategy, state, wealth, random.Random(seed), budget)
     ends: Counter[End] = Counter()
     paths, debts = [], []
     for run in range(wanted):
@@ -241,6 +246,13 @@ def simulate(
     counts = ends["won"], ends["lost"], ends["open"]
     played = strategy, state, wealth, seed, most, level, *counts, sum(counts) == wanted, tuple(paths)
     return TailSimulation(*played, tuple(debts), player.unit) if is_tail else Simulation(*played)
+
+
+def usual_steps(strategy: Strategy, horizons: int) -> int:
+    """After which a run counts as open."""
+    if accepted(strategy.certificate).stopping.must_end:
+        return TO_AN_END
+    return strategy.horizon or ceil(horizons * played_in(strategy).patience)
 
 
 def place(start: str | Mapping[str, mpq]) -> str:

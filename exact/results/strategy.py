@@ -17,7 +17,8 @@ from ..errors import InputError, enforce, show
 from ..files import PathLike, write_file
 from ..formats.table import format_table
 from ..kinds import SEARCHED, scale_of
-from ..model import ByName, Model, Name, arena_of, as_name, find_name, under_policy
+from ..model import Arena, ByName, Chain, Model, Name, arena_of, as_name, find_name, under_policy
+from ..model.model import on_arena
 from ..model.start import start_of as random_start
 from ..numbers import Number, brief, plain, rational, sketch, whole
 
@@ -120,7 +121,11 @@ class Strategy:
     @cached_property
     def model(self) -> Model:
         """The model in which it plays. Under a policy that is the chain, where a true mixture is the action "mixed"."""
-        return under_policy(self._read.model, self._read.policy).model
+        return self._chain.model
+
+    @cached_property
+    def _chain(self) -> Chain:
+        return under_policy(self._read.model, self._read.policy)
 
     @cached_property
     def start(self) -> tuple[Any, mpq]:
@@ -154,7 +159,8 @@ class Strategy:
         """The probability of staying solvent that the certificate proves for the strategy from here.
 
         Far from where the certificate's question leads, it can be well below Val. For a conditional value-at-risk it is
-        a bound on the shortfall instead: on the mean of min(0, wealth + return / interest).
+        a bound on the shortfall instead: on the mean of min(0, wealth + return / interest). For the worst strategy it
+        is an upper bound.
 
         Parameters
         ----------
@@ -207,7 +213,7 @@ class Strategy:
 
     def _rules(self, state: str, step: int) -> Iterator[Rule]:
         (state, step), when = self._locate(state, step), None if self.horizon is None else step
-        if self._read.policy is not None:
+        if self._read.policy is not None and state not in (self._read.stopping.stops.ends or ()):
             for action, weight in self._read.policy[state].items():
                 yield Rule(when, state, None, None, action, weight)
             return
@@ -251,6 +257,15 @@ def proof_of(strategy: Strategy) -> OfWealth:
     return strategy._proof
 
 
+def played_in(strategy: Strategy) -> Arena:
+    """That of its model, with the ends as its question sees them."""
+    return strategy._chain.played(not strategy._read.is_of_solvency, strategy._read.stopping.must_end)
+
+
+def played_model(strategy: Strategy) -> Model:
+    return on_arena(strategy.model, played_in(strategy))
+
+
 def claim_of(strategy: Strategy) -> Enclosed | None:
     """The one claim that it attains. None for a whole list, or a table."""
     return strategy._claim
@@ -261,6 +276,8 @@ def start_of(strategy: Strategy) -> tuple[str, mpq] | None:
     if (claim := strategy._claim) is None:
         return None
     kind = SEARCHED[claim.kind]
+    if strategy._read.is_worst and kind.unit == "money":  # It falls short just below the answer, at no single wealth.
+        return None
     wealth = kind.start(claim, scale_of(kind, strategy._read.interest, claim.discount_first))
     return None if wealth is None else (claim.state, wealth)
 

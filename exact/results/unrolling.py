@@ -17,7 +17,9 @@ from ..errors import InputError, on_command_line
 from ..fixed_points.bounds import solve_bounds
 from ..model import Arena, Model, Outcome, Outcomes, Policy, arena_of
 from ..model.memory import Remembering, TooMany, explored, schedule_of
-from .strategy import Strategy, proof_of, start_of
+from ..model.requirements import with_usual_ends
+from ..numbers import INFINITY
+from .strategy import Strategy, claim_of, played_in, proof_of, start_of
 
 MOST_PAIRS = 50_000  # Of state and wealth. Listing them takes a few seconds, and a search on them much longer.
 MOST_BITS = 20_000  # Of a wealth. One that has got so long is on a path that never settles.
@@ -31,9 +33,9 @@ def as_policy(model: Model, source: Any) -> Policy | None:
     certificate = source if isinstance(source, Certificate) else getattr(source, "certificate", None)
     if not isinstance(certificate, Certificate):
         return source
-    if (read := accepted(certificate)).model_hash != model.sha256:
+    if (read := accepted(certificate)).model_hash != model.sha256 and read.model_hash != with_usual_ends(model).sha256:
         raise InputError(
-            "The strategy is that of a certificate about another model, rate or floor. It reads a wealth that moves"
+            "The strategy is that of a certificate about another model, rate, floor or ends. It reads a wealth that moves"
             " as that one says, so it is a policy only there."
         )
     if read.policy_hash is not None:
@@ -46,8 +48,10 @@ def as_policy(model: Model, source: Any) -> Policy | None:
 def _by_step(strategy: Strategy) -> Policy:
     """That of the bounds or the means."""
     steps: dict[int, Any] = {}
+    arena, ends = arena_of(strategy.model), frozenset(strategy.model.ends or ())
     for rule in strategy.table():
-        steps.setdefault(rule.step or 0, {})[rule.state] = {rule.action: mpq(1)}
+        action = next(iter(arena.actions[rule.state])) if rule.state in ends else rule.action
+        steps.setdefault(rule.step or 0, {})[rule.state] = {action: mpq(1)}
     return schedule_of(steps) if strategy.horizon or len(steps[0]) < len(strategy.model.states) else steps[0]
 
 
@@ -56,13 +60,17 @@ def _unrolled(strategy: Strategy) -> Remembering:
     if (start := start_of(strategy)) is None:
         raise InputError(
             f"A {read.kind} certificate names no single wealth to start from, so its strategy is no policy."
-            " Take that of one level."
+            + (" Take that of one level." if claim_of(strategy) is None or read.kind == "curve" else "")
         )
     arena, proof = arena_of(strategy.model), proof_of(strategy)
-    edges = _endless_edges(arena, proof) if horizon is None else _timed_edges(arena, proof, horizon)
+    played, ends = played_in(strategy), frozenset(strategy.model.ends or ())
+    if read.stopping.must_end:
+        edges = _ending_edges(played, proof, ends)
+    else:
+        edges = _endless_edges(played, proof) if horizon is None else _timed_edges(played, proof, horizon)
 
     def memory_of(state: str, wealth: mpq | str, step: int) -> Hashable:
-        if step == horizon:
+        if step == horizon or state in ends:
             return "over"
         if not isinstance(wealth, str):
             poor, rich = edges(state, step)
@@ -117,6 +125,17 @@ def _timed_edges(arena: Arena, proof: Playable, horizon: int) -> Callable[[str, 
             now[state] = ends[0], ends[1]
         known.append(now)
     return lambda state, step: known[horizon - step][state]
+
+
+def _ending_edges(arena: Arena, proof: Playable, ends: frozenset[str]) -> Callable[[str, int], Edges]:
+    """Where wealth only falls, a run that is below every change of action stays so. Where it only rises, above."""
+    states = [state for state in arena.states if state not in ends and proof.covers(state, 0)]
+    if not (changes := [start for state in states for start in proof.ranges(state, 0)[0]]):
+        return lambda state, step: (None, None)
+    gains = {o.gain for state in states for each in arena.actions[state].values() for o in each}
+    poor = min(changes) if arena.factors == {1} and max(gains) <= 0 else -INFINITY
+    rich = max(changes) if arena.factors == {1} and min(gains) >= 0 else INFINITY
+    return lambda state, step: (poor, rich)
 
 
 def _endless_edges(arena: Arena, proof: Playable) -> Callable[[str, int], Edges]:

@@ -11,13 +11,14 @@ from bisect import bisect_left
 from collections.abc import Callable
 from functools import cached_property, partial
 from itertools import accumulate
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from gmpy2 import mpq
 
 from ..certificate import Certificate, Certified, accepted, certify_more
 from ..certificate.claims import Enclosures
-from ..certificate.curves import Point
+from ..certificate.curves import Graph, Point
+from ..certificate.ending import Stair, StepsProof
 from ..certificate.proofs import CurveProof
 from ..display import html_block
 from ..errors import InputError, show
@@ -25,18 +26,22 @@ from ..files import PathLike, write_file
 from ..formats.table import format_table
 from ..kinds import SEARCHED, Asked, notation, return_factor
 from ..kinds.searched import CURVE, VALUE
+from ..model import Model
 from ..model.requirements import RETURNS, require_plain
 from ..numbers import (
+    INFINITY,
     Number,
     ceil,
     describe,
     floor,
     formatted,
+    is_finite,
     magnitude,
     plain,
     rational,
     read_probability,
     read_risk,
+    scaled,
     significant,
     whole,
 )
@@ -72,6 +77,8 @@ class ValueCurve(Certified):
     state : str
     area : mpq
         The curves enclose at most this.
+    between : tuple or None
+        Where runs must end, the area is that between these two wealths. Val does nearly all its rising there.
     lower, upper : tuple
         Each curve's corners (wealth, probability), from left to right. Straight lines join them. Where two share a
         wealth the curve jumps, and the later one holds.
@@ -82,9 +89,11 @@ class ValueCurve(Certified):
         super().__init__(certificate)
         if (claim := self._read.member(None)) is None or claim.kind != CURVE.name:
             raise InputError(f"A {self._read.kind} certificate is not about a whole curve.")
-        self._claim, self._proof = claim, self._read.proof_as(CurveProof)
+        self._claim, self._proof = claim, cast(CurveProof | StepsProof, self._read.proof)
+        self.between = claim.between
         self.state, self.area, self.converged = claim.state, claim.upper, converged
-        self._f, self._h = self._proof.curves(claim.state)
+        curves: tuple[Graph | Stair, Graph | Stair] = self._proof.curves(claim.state)
+        self._f, self._h = curves
         self._corners = self._f.corners(self._proof.best_tail), self._h.corners(self._proof.sure_tail)
         self.lower, self.upper = self._corners
         self._tabled: dict[tuple[str, int | None, bool], Certificate] = {}
@@ -151,7 +160,7 @@ class ValueCurve(Certified):
             The pair ``lower, upper``.
         """
         scale, (least, most) = return_scale(self, discount_first), self.wealth(1 - read_risk(risk))
-        return Enclosure(scale * most, scale * least)
+        return Enclosure(scaled(most, scale), scaled(least, scale))
 
     def table(
         self, of: str = "value", points: Number | None = None, *, discount_first: bool = False
@@ -203,9 +212,16 @@ class ValueCurve(Certified):
 
     def _rows(self, of: str, count: int | None, discount_first: bool) -> list[tuple[mpq, mpq, mpq]]:
         wealths, probs = zip(*self._corners[0], *self._corners[1], strict=True)
+        if between := self._claim.between:
+            wealths = (
+                between[0] - (between[1] - between[0] or 1) / SUMMARY_POINTS,
+                *(x for x in wealths if between[0] <= x <= between[1]),
+                between[1],
+            )
         span = max(wealths) - min(wealths) or mpq(1)
         width = min(self._claim.upper, span) or span
         wealth_unit, prob_unit = (mpq(10) ** (magnitude(size) - 3) for size in (width, width / span))
+        prob_unit = min(prob_unit, mpq(1, 10**6)) if between else prob_unit
         enclose: Callable[[mpq], Enclosure]
         if of == "value":
             enclose, unit = self._heights, prob_unit
@@ -216,7 +232,7 @@ class ValueCurve(Certified):
             arguments = _around(probs, prob_unit) if count is None else _even(mpq(0), mpq(1), count + 1)
             arguments = sorted(p if of == "wealth" else 1 - p for p in arguments if 0 < p <= 1)
         found = ((at, *enclose(at)) for at in arguments)
-        rows = [(at, floor(lower / unit) * unit, ceil(upper / unit) * unit) for at, lower, upper in found]
+        rows = [(at, rounded(lower, floor, unit), rounded(upper, ceil, unit)) for at, lower, upper in found]
         if count is None:  # The middle of a flat stretch says nothing new.
             inner = zip(rows, rows[1:], rows[2:], strict=False)
             rows = [rows[0], *(row for a, row, b in inner if not a[1:] == row[1:] == b[1:]), rows[-1]]
@@ -249,7 +265,8 @@ class ValueCurve(Certified):
     def __str__(self) -> str:
         function = notation(VALUE, self._claim.state, "x", self._read.stopping.horizon)
         area = significant(self._claim.upper, 2, "up")
-        return f"{function} lies between two curves that enclose an area of at most {area}"
+        where = " from x = {} to {}".format(*map(plain, self._claim.between)) if self._claim.between else ""
+        return f"{function} lies between two curves that enclose an area of at most {area}{where}"
 
     def __repr__(self) -> str:
         return f"<ValueCurve: {self}{'' if self.converged else ', wider than asked'}>"
@@ -266,13 +283,30 @@ def spelled(row: tuple[mpq, ...]) -> list[str]:
 
 def return_scale(curve: ValueCurve, discount_first: bool) -> mpq:
     """From a wealth to the return that it stands for."""
-    require_plain(curve._read.model, RETURNS.format("A value-at-risk"))
+    require_returns(curve._read.model)
+    if curve._read.stopping.must_end and curve._read.model.interest < 1:
+        raise InputError("A return until an end needs a discount of at most 1.")
     return -return_factor(curve._read.interest, discount_first)
 
 
+def require_returns(model: Model) -> None:
+    """Refuse a model whose curve of wealth cannot be read as one of returns."""
+    require_plain(model, RETURNS.format("A value-at-risk"), of_return=True)
+    if model.terminal and model.interest != 1:
+        raise InputError(
+            "A return discounts a terminal gain by one step more than a wealth does, so this curve is not that of the"
+            " value-at-risk. The query var takes several risks at once."
+        )
+
+
+def rounded(end: mpq, rounding: Callable[[mpq], int], unit: mpq) -> mpq:
+    return rounding(end / unit) * unit if is_finite(end) else end
+
+
 def _reaching(corners: tuple[Point, ...], levels: list[mpq], prob: mpq) -> mpq:
-    """Where the curve crosses `prob`, just before the first corner whose level is that high. It runs from 0 to 1."""
-    i = bisect_left(levels, prob)
+    """Where the curve crosses `prob`, just before the first corner whose level is that high. Steps may never do so."""
+    if (i := bisect_left(levels, prob)) in (0, len(levels)):
+        return INFINITY if i else -INFINITY
     (left, low), (right, high) = corners[i - 1], corners[i]
     return left + (right - left) * (prob - low) / (high - low)
 

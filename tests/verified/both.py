@@ -49,7 +49,9 @@ def is_outside(data):
         return False
     listed = claim["claims"] if isinstance(claim.get("claims"), list) else []
     kinds = [each.get("kind") for each in (claim, *listed) if isinstance(each, dict)]
-    if {"schedule", "controller", "start"} & set(claim):
+    if isinstance(data.get("model"), dict) and {"ends", "terminal", "final"} & set(data["model"]):
+        return True
+    if {"schedule", "controller", "start", "worst"} & set(claim):
         return True
     return any(kind in ("game", "mean_payoff", "sure", "curve") for kind in kinds) or (
         claim.get("kind") == "bounds" and bool({"lp", "game"} & set(proof))

@@ -72,7 +72,8 @@ class Policies:
 
 
 def _is_tangled(system: sparse.csr_array) -> bool:
-    labels = components(*system.nonzero(), system.shape[0])
+    sources, targets = system.nonzero()
+    labels = components(sources, targets, system.shape[0])
     largest = np.flatnonzero(labels == np.bincount(labels).argmax())
     return len(largest) > TANGLED and not is_narrow(system[largest][:, largest])
 

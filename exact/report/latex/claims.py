@@ -56,7 +56,7 @@ class Statement:
         self._costs, self.has_costs = costs, False
         self._read, self._digits, self._unicode, self._only = read, digits, unicode_macro, only
         self._fixed = read.policy_hash is not None
-        self._mark = r"^{\pi}" * self._fixed
+        self._mark = r"^{\mathrm{worst}}" if read.is_worst else r"^{\pi}" * self._fixed
         numbers = {"Interest": read.interest, "DebtInterest": read.debt_interest}
         numbers |= {name.capitalize(): term for name, term in read.stopping.terms.items()}
         self.terms = {term: exactly(number) for term, number in numbers.items() if number is not None}
@@ -69,6 +69,7 @@ class Statement:
             ]
             more = f", and {len(read.start) - LISTED} more states" * (len(read.start) > LISTED)
             self.sentence += f"\nThe start is drawn with no step of interest: {', '.join(drawn)}{more}."
+        self.sentence += "".join(f"\n{line}" for line in self._stops())
         if read.is_of_solvency:
             self.sentence += f"\nSolvent means that wealth {self._solvent()}."
         self.rows = [self._number(None, only)[1]] if only else [row for _, rows in clauses for row in rows]
@@ -82,10 +83,34 @@ class Statement:
         on_debt = f" (${debt}$ on debt)" if debt else ""
         setting = rf"With interest factor $\rho = {rho}$" if rho else "With an interest factor for each outcome"
         policy = rf" and under the given {self._read.sort} $\pi$" * self._fixed
+        policy += " and for the worst strategy" * self._read.is_worst
         return (f"${rho}$" if rho else "by outcome") + on_debt, setting + on_debt + policy
 
+    def _stops(self) -> Iterator[str]:
+        """The checker's sentences about ends, with the names set as text."""
+        stopping = self._read.stopping
+        if ends := sorted(stopping.stops.ends or ()):
+            more = f", and {len(ends) - LISTED} more states" * (len(ends) > LISTED)
+            yield f"A run stops at an end: {', '.join(map(self._name, ends[:LISTED]))}{more}. $T$ is its number of steps."
+        yield from (line.replace("-inf", r"$-\infty$") for line in self._read.about_stops()[bool(ends) :])
+
     def _solvent(self) -> str:
-        floor, horizon = (term if term is None else exactly(mpq(term)) for term in self._read.stopping)
+        stopping = self._read.stopping
+        floor, horizon, final = (
+            term if term is None else exactly(mpq(term)) for term in (*stopping[:2], stopping.stops.final)
+        )
+        if stopping.stops.ends is not None or final:
+            when = (
+                f"after step ${horizon}$" + ", or at an end before" * (stopping.stops.ends is not None)
+                if horizon
+                else "if the run ends"
+            )
+            when = "at an end, which the run must reach" if stopping.must_end else when
+            if not (floor or horizon or stopping.must_end):
+                when += r", and does not tend to $-\infty$ if it does not"
+            return f"is at least ${final or floor or 0}$ {when}" + (
+                f", and never below ${floor}$" if floor else "; debt is allowed before"
+            )
         if floor:
             return f"is not below ${floor}$ at any " + (f"of the steps $0$ to ${horizon}$" if horizon else "step")
         if horizon:
@@ -134,19 +159,23 @@ class Statement:
         """The kind's `Words`, filled in. A formula keeps all that its number depends on, as a table shows no more."""
         stopping, name, first = self._read.stopping, self._name(claim.state), claim.discount_first
         terms = ", ".join(rf"\mathrm{{{term}}}\ {{{exactly(number)}}}" for term, number in stopping.terms.items())
+        terms = ", ".join(filter(None, [terms, r"\mathrm{until\ an\ end}" * (stopping.stops.ends is not None)]))
         self.has_costs |= (is_cost := self._costs and is_return(NAMED[claim.kind]))
         ends = (-claim.upper, -claim.lower) if is_cost else (claim.lower, claim.upper)
         horizon, row = stopping.horizon, self._row(key, "", *ends)
         steps = r"i \geq 0" if horizon is None else rf"0 \leq i < {horizon}"
         total = rf"\textstyle\sum_{{{steps}}} r_i/\rho^{{{'i+1' if first else 'i'}}}"
+        if stopping.stops.ends is not None:
+            total = total.replace(steps, r"0 \leq i < " + ("T" if horizon is None else rf"\min(T, {horizon})"))
+        total += r" + \mathrm{terminal}" * bool(stopping.stops.terminal)
         parts = {
             "state": name,
             "place": self._place(claim.state),
             "level": "" if claim.level is None else exactly(claim.level),
             # Under a policy nothing is best, and a symbol is marked instead.
             "mark": self._mark,
-            "best": "" if self._fixed else "best ",
-            "max": "" if self._fixed else r"\max",
+            "best": "" if self._mark else "best ",
+            "max": "" if self._mark else r"\max",
             # For a question about wealth: its floor and horizon, after the last argument.
             "terms": terms and rf" \mid {terms}",
             # For one about a return: that as a formula and in words, and its horizon and convention in both ways.
@@ -159,7 +188,7 @@ class Statement:
             # The answer.
             "is": row.predicate,
             "relation": row.relation,
-            "upper": row.upper,
+            "upper": row.upper + ("$ from ${}$ to ${}".format(*map(exactly, claim.between)) if claim.between else ""),
         }
         words = NAMED[claim.kind].words
         return "minus " * is_cost + words.clause % parts, row._replace(quantity="-" * is_cost + words.formula % parts)

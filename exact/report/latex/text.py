@@ -109,4 +109,6 @@ def ends(lower: mpq, upper: mpq, digits: int | None) -> tuple[str, str]:
 
 
 def _wrap(numeral: str) -> str:
+    if numeral.endswith("inf"):
+        return numeral.replace("inf", r"\infty")
     return "\\allowbreak%\n".join(numeral[i : i + _PART] for i in range(0, len(numeral), _PART))

@@ -62,10 +62,19 @@ def draw_band(curve: ValueCurve, ax: Axes | None, view: View, marks: bool, color
     ax = canvas.axes(ax)
     is_shared = ax.has_data()
     read = accepted(curve.certificate)
-    own, may_jump = _bounds(read, read.sole().state)
-    named = {"L": own.L, "W1": own.W1}
-    whole = min(curve.upper[0][0], named["L"]), max(curve.lower[-1][0], named["W1"])
-    named |= {"U": own.U} if view.wealth_across else {}
+    named, may_jump = dict[str, mpq](), True
+    if between := read.sole().between:  # Runs must end, and L, W1 and U may be infinite.
+        whole = (
+            min(curve.upper[0][0], curve.lower[0][0], between[0]),
+            max(curve.upper[-1][0], curve.lower[-1][0], between[1]),
+        )
+        view = (
+            view if view.wealths or view.risks else view._replace(wealths=window.with_margin((between[0], between[1])))
+        )
+    else:
+        own, may_jump = _bounds(read, read.sole().state)
+        named = {"L": own.L, "W1": own.W1} | ({"U": own.U} if view.wealth_across else {})
+        whole = min(curve.upper[0][0], own.L), max(curve.lower[-1][0], own.W1)
     named |= {} if read.stopping.floor is None else {"floor": read.stopping.floor}
     wealths, risks = _ranges(curve, view, whole, named.get("U") if marks else None)
     _frame(ax, view, wealths, risks, widen=is_shared and not (view.wealths or view.risks))
@@ -74,7 +83,7 @@ def draw_band(curve: ValueCurve, ax: Axes | None, view: View, marks: bool, color
     more = 10 * (wealths[1] - wealths[0]) * view.wealth_across
     first, last = (min(whole[0], wealths[0]) - more, max(whole[1], wealths[1]) + more) if more else whole
     lower, upper = (
-        [(first, mpq(0)), *_edge(corners, side, wealths, risks, view.log_tail), (last, mpq(1))]
+        [(first, corners[0][1]), *_edge(corners, side, wealths, risks, view.log_tail), (last, corners[-1][1])]
         for corners, side in ((curve.lower, -1), (curve.upper, 1))
     )
     gaps = _gaps(lower, upper, view, wealths, risks) if may_jump or not view.wealth_across else []
@@ -97,7 +106,7 @@ def _bounds(read: Accepted, state: str) -> tuple[BoundsRow, bool]:
         return proved_row(read, state), True
     part = under_policy(read.model, read.policy).model.reachable_from(state)
     known = proved_bounds(part, read.stopping.horizon)
-    if read.stopping.horizon:
+    if read.stopping.horizon or read.stopping.has_stops:
         return known.row(state, 0), True
     # With no jump at the floor or at any state's W1, Val has none at all, however steep it is.
     rows = {each: known.row(each, 0) for each in part.states}
@@ -114,6 +123,7 @@ def _ranges(curve: ValueCurve, view: View, whole: Range, U: mpq | None) -> tuple
     risks = view.risks or (UNSEEN * view.log_tail, mpq(1))
     unseen = UNSEEN * (risks[1] - risks[0])
     busy = curve.wealth(1 - risks[1] or unseen).lower, curve.wealth(1 - (risks[0] or unseen)).upper
+    busy = min(max(busy[0], whole[0]), whole[1]), min(busy[1], whole[1])  # An end may be infinite.
     first, last = busy if view.risks else window.zoomed(whole, busy)
     if U is not None and last == whole[1] and (U - last <= last - first or first == last):
         last = max(last, U)

@@ -12,7 +12,7 @@ from gmpy2 import mpq
 from ... import kinds
 from ...errors import InputError
 from ...files import PathLike
-from ...numbers import sketch
+from ...numbers import is_finite, sketch
 from ..labels import numbered
 from . import canvas, window
 from .canvas import BLUE, DARK, GREEN, LITERAL, ORANGE, PINK, RED, label
@@ -78,7 +78,9 @@ def _panels(sheet: Sheet) -> dict[tuple[str, str], Panel]:
     panels: dict[tuple[str, str], Panel] = {}
     for (model, *settings), (_, cells) in zip(_shortened(sheet), sheet.lines, strict=True):
         for (query, level), finding in cells.items():
-            if level is not None and query in AXES:
+            if not is_finite(finding.claim.lower, finding.claim.upper):
+                warnings.warn(f"The picture leaves out the answers of {query} with an infinite end.", stacklevel=3)
+            elif level is not None and query in AXES:
                 panels.setdefault((model, query), {}).setdefault(tuple(settings), []).append((level, finding))
     if not panels:
         raise InputError(f"This batch has no picture: it has no answer to a query of {', '.join(AXES)}.")

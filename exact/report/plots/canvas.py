@@ -31,6 +31,7 @@ GREEN, YELLOW, PINK = "#009E73", "#F0E442", "#CC79A7"
 PALE, GREY, DARK = "#BBDDF3", "#EEEEEE", "#444444"
 
 _off_screen = ContextVar("off_screen", default=False)
+LONGEST_TITLE = 90  # Letters in one line.
 
 
 def require(package: str = "matplotlib") -> None:
@@ -105,11 +106,12 @@ def best(certificate: Certificate, word: str = "best") -> str:
 
 
 def setting(ax: Axes, certificate: Certificate, of_returns: bool) -> None:
-    """A title that says what a floor or a horizon changes."""
+    """A title that says what a floor, a horizon or ends change."""
     horizon = accepted(certificate).stopping.horizon
     returns = [f"The return sums the first {horizon} rewards."] if horizon else []
+    returns = returns or ["The return sums the rewards until an end."] * bool(accepted(certificate).stopping.stops.ends)
     for line in returns if of_returns else accepted(certificate).solvency():
-        ax.set_title(line, fontsize="small")
+        ax.set_title(line.replace(". ", ".\n") if len(line) > LONGEST_TITLE else line, fontsize="small")
 
 
 def legend(ax: Axes, entries: Sequence[tuple[Any, str]], **placing: Any) -> Artist:

@@ -42,14 +42,21 @@ def graph(model: Model, ax: Axes | None = None) -> Axes:
     matplotlib.axes.Axes
     """
     expect(model, Model, "exact.load")
-    choices = [(state, action) for state, table in arena_of(model).actions.items() for action in table]
+    choices = [
+        (state, action)
+        for state, table in arena_of(model).actions.items()
+        if state not in (model.ends or ())
+        for action in table
+    ]
     if (size := len(model.states) + len(choices)) > MOST_NODES:
         raise InputError(
             f"A picture holds {MOST_NODES} states and actions, and the model has {size:,}."
             " Model.to_networkx gives the graph to other tools."
         )
     boxes: dict[Hashable, Box] = {
-        state: Box(label(state, 16), PALE, is_round=True, rim=2.2 if state == model.initial else 0.8)
+        state: Box(
+            label(state, 16) + _stop(model, state), PALE, is_round=True, rim=2.2 if state == model.initial else 0.8
+        )
         for state in model.states
     }
     for state, action in choices:
@@ -63,10 +70,12 @@ def graph(model: Model, ax: Axes | None = None) -> Axes:
             ]
         boxes[state, action] = Box("\n".join(["action " * action.isdecimal() + label(action, 16), *lines]))
     listed = f"outcome, as probability: {'×factor ' * model.has_own_factors}gain → next state"
-    leads = dict.fromkeys(((state, action), target) for state, action, target, *_ in model.rows())
+    leads = dict.fromkeys(
+        ((state, action), target) for state, action, target, *_ in model.rows() if (state, action) in boxes
+    )
     arrows = [Arrow(choice[0], choice, "choice", CHOSEN, weight=4) for choice in choices]
     arrows += [Arrow(choice, target, listed, OUTCOME) for choice, target in leads]
-    terms = {"floor": model.floor, "factor on debt": model.debt_interest}
+    terms = {"floor": model.floor, "factor on debt": model.debt_interest, "final wealth": model.final}
     title = ", ".join(f"{name} {_short(term)}" for name, term in terms.items() if term is not None)
     return diagram(ax, boxes, arrows, title=title)
 
@@ -102,6 +111,12 @@ def unfolding(unfolding: Unfolding, ax: Axes | None = None) -> Axes:
     ax = diagram(ax, boxes, arrows, columns=layers)
     ax.set_xlabel("depth")
     return ax
+
+
+def _stop(model: Model, state: str) -> str:
+    """The further lines of a state's box."""
+    gain = model.terminal.get(state)
+    return "\n(end)" * (state in (model.ends or ())) + (f"\nterminal {_short(gain)}" if gain else "")
 
 
 def _outcome(o: Outcome, with_factor: bool) -> str:

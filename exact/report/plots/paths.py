@@ -6,11 +6,13 @@ from typing import TYPE_CHECKING, Any
 
 from gmpy2 import mpq
 
+from ...certificate import accepted
 from ...errors import expect
 from ...fixed_points.certified import proved_bounds
 from ...model import Model
 from ...numbers import whole
 from ...results.simulation import Simulation
+from ...results.strategy import played_model
 from . import canvas, window
 from .amounts import Amounts
 from .canvas import BLUE, DARK, LITERAL, RED, label
@@ -40,8 +42,16 @@ def paths(simulation: Simulation, ax: Axes | None = None, *, runs: int = 30) -> 
     expect(simulation, Simulation, "exact.simulate")
     shown = simulation.paths[: whole(runs, "The number of runs", least=1)]
     ax, amounts, horizon = canvas.axes(ax), Amounts.of(simulation.strategy), simulation.strategy.horizon
-    model, start = simulation.strategy.model, simulation.state
-    posts = {} if horizon else _posts(model.reachable_from(*([start] if isinstance(start, str) else start)), amounts)
+    model, start, stopping = (
+        played_model(simulation.strategy),
+        simulation.state,
+        accepted(simulation.strategy.certificate).stopping,
+    )
+    posts = (
+        {}
+        if horizon or stopping.must_end
+        else _posts(model.reachable_from(*([start] if isinstance(start, str) else start)), amounts)
+    )
     entries: list[tuple[Any, str]] = []
     seen = [simulation.wealth]
     for end, color, style, marker in (("won", BLUE, "-", "^"), ("lost", RED, "--", "x"), ("open", DARK, ":", "o")):
@@ -54,7 +64,7 @@ def paths(simulation: Simulation, ax: Axes | None = None, *, runs: int = 30) -> 
         entries.append((ax.axhline(amounts.at(model.floor), color=RED, linewidth=1.6, zorder=1), "floor"))
         if horizon:
             entries.append((ax.axvline(horizon, color=DARK, linewidth=0.8, linestyle="-.", zorder=1), "horizon"))
-    elif horizon:
+    elif horizon and not stopping.pays_at_stop:
         goal = ax.plot(horizon, 0, "*", color="black", markersize=9)[0]
         ax.axhline(0, color=DARK, linewidth=0.6, zorder=1)
         entries.append((goal, "nothing left to earn" if amounts.are_returns else "no debt at the horizon"))

@@ -6,10 +6,10 @@ from typing import cast
 
 from ...budget import Budget
 from ...certificate.curves import Graph
-from ...model import arena_of
-from ...numbers import ceil, finite_float
-from ...results.playing import Player
-from ...results.simulation import TAIL_HORIZONS
+from ...certificate.ending import Stair
+from ...numbers import finite_float
+from ...results.playing import player_of
+from ...results.simulation import TAIL_HORIZONS, usual_steps
 from ...results.strategy import Strategy, proof_of
 from .window import UNSEEN, Range
 
@@ -25,7 +25,9 @@ def in_doubt(strategy: Strategy, state: str, step: int) -> Range:
     """The wealths between which the proved probability rises from nearly 0 to nearly 1."""
     proof = proof_of(strategy)
     curve, shift = proof.lower(state, step), proof.shift(step)
-    if proof.of_shortfall:  # Its slope is the probability of falling short.
+    if isinstance(curve, Stair):
+        first, last = curve.span
+    elif proof.of_shortfall:  # Its slope is the probability of falling short.
         first, last = (cast(Graph, curve).peak_at(risk) for risk in (1 - UNSEEN, UNSEEN))
     else:
         low, high = (
@@ -40,8 +42,8 @@ def reached(strategy: Strategy, step: int) -> Often | None:
 
     It is an estimate, from a fixed seed. Under a horizon only that step counts. None if runs last too long to tell.
     """
-    player = Player(strategy, *strategy.start, random.Random(0), Budget())
-    most = step if strategy.horizon else min(MOST_STEPS, ceil(TAIL_HORIZONS * arena_of(strategy.model).patience))
+    player = player_of(strategy, *strategy.start, random.Random(0), Budget())
+    most = step if strategy.horizon else min(MOST_STEPS, usual_steps(strategy, TAIL_HORIZONS))
     extremes: dict[str, list[tuple[float, float]]] = {}
     runs = steps = unfinished = 0
     while runs < LEAST_RUNS or (runs < MOST_RUNS and steps < ENOUGH_STEPS):

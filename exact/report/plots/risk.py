@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 from gmpy2 import mpq
 
 from ...certificate import accepted
-from ...certificate.proofs import CurveProof
-from ...errors import expect
+from ...certificate.proofs import OfWealth
+from ...errors import InputError, expect
 from ...numbers import Number
 from ...results.risk_curve import RiskCurve
 from . import canvas, window
@@ -23,6 +23,7 @@ LEAST_STAIRS, MOST_STAIRS = (
     2000,
 )  # Fewer would show, and more are finer than print.
 READS = 4 * 10**6  # Of pieces. Each stair reads all of both curves, so longer curves get fewer stairs.
+TABLE_READS = 50  # A table of the shortfall is read so many times more slowly.
 
 
 def cvar(
@@ -53,13 +54,18 @@ def cvar(
     matplotlib.axes.Axes
     """
     expect(curve, RiskCurve, "exact.cvar_curve")
+    if not isinstance(proof := accepted(curve.certificate).proof, OfWealth):
+        raise InputError("The conditional value-at-risk is -inf at every risk, so there is nothing to draw.")
     asked, least = window.read_risks(between, log_tail), curve.table()[0][0]
     first, last = asked or (least if least < 1 else window.UNSEEN, mpq(1))
     first = first or min(least, last / 100)  # At risk 0 there is no mean to take.
     ax = canvas.axes(ax)
     if log_tail:
         window.logarithmic(ax, True, (first, last))
-    ratio, pieces = float(last / first), accepted(curve.certificate).proof_as(CurveProof).lower(curve.state).size
+    ratio, pieces = (
+        float(last / first),
+        proof.lower(curve.state).size * (TABLE_READS if accepted(curve.certificate).stopping.must_end else 1),
+    )
     stairs = max(LEAST_STAIRS, min(MOST_STAIRS, READS // pieces))
     risks = [*(min(last, first * mpq(ratio ** (k / stairs))) for k in range(stairs)), last]
     lows, highs = zip(*map(curve.cvar, risks), strict=True)

@@ -14,7 +14,7 @@ from ...errors import InputError, in_python
 from ...fixed_points.certified import proved_bounds
 from ...model import Name, as_name
 from ...numbers import Number
-from ...results.strategy import Rule, Strategy, as_strategy, proof_of, start_of, step_of
+from ...results.strategy import Rule, Strategy, as_strategy, played_model, proof_of, start_of, step_of
 from . import canvas, reach, window
 from .amounts import Amounts
 from .canvas import BLUE, DARK, GREEN, GREY, LITERAL, ORANGE, PINK, RED, SKY, YELLOW, label
@@ -71,6 +71,8 @@ def strategy(
     matplotlib.axes.Axes
     """
     strategy, asked = as_strategy(strategy), window.read_between(between)
+    if (read := accepted(strategy.certificate)).is_worst:
+        raise InputError("The worst strategy has no picture. Its table says what it does.")
     step, amounts = step_of(strategy, step), Amounts.of(strategy)
     bars = _bars(strategy, states, step)
     ax = canvas.axes(ax, height=1.7 + max(0.6, len(bars) * (0.4 if len(bars) < 8 else 0.2)))
@@ -79,7 +81,11 @@ def strategy(
     firsts = accepted(strategy.certificate).start or [start[0]] if start else []
     stars = {state: start[1] for state in firsts if start and is_first and state in bars}
     # With a horizon, W1 of the endless game says nothing.
-    known = None if strategy.horizon else proved_bounds(strategy.model.reachable_from(*bars))
+    known = (
+        None
+        if strategy.horizon or read.stopping.must_end
+        else proved_bounds(played_model(strategy).reachable_from(*bars))
+    )
     sure = {state: known.row(state, 0).W1 for state in bars} if known else {}
     # At the first step of a horizon a run is at the start and nowhere else, so all would fade.
     often = reach.reached(strategy, step) if fade and start and not (strategy.horizon and is_first) else None
@@ -93,7 +99,9 @@ def strategy(
     for row, ((state, rules), hope) in enumerate(zip(bars.items(), hopes, strict=True)):
         for begin, end, is_faded in _stretches((hope, right), often, state, (right - left) / 200):
             areas += _areas(rules, row, (begin, end), is_faded, amounts)
-    entries = _paint(ax, areas, list(dict.fromkeys(row[1] for row in strategy.certificate.model.rows())))
+    entries = _paint(
+        ax, areas, list(dict.fromkeys([*(row[1] for row in read.model.rows()), *(area.action for area in areas)]))
+    )
     if any(area.is_faded for area in areas):
         entries.append((ax.plot([], [], color="#999999", linewidth=2.5, solid_capstyle="butt")[0], "hardly reached"))
     rows = range(len(bars))
@@ -119,7 +127,8 @@ def strategy(
 
 def _bars(strategy: Strategy, states: Iterable[Name] | None, step: int) -> dict[str, list[Rule]]:
     if states is None:
-        rules = list(strategy.table(step=step))
+        ends = frozenset(strategy.model.ends or ())
+        rules = [rule for rule in strategy.table(step=step) if rule.state not in ends]
     else:
         one = isinstance(states, str | int) or (
             isinstance(states, tuple) and as_name(states, "A state") in strategy.model.states

@@ -20,7 +20,13 @@ from .shapes import Json, entries, fields, flag, name, number, table
 
 __all__ = ["to_smt2"]
 
-UNSTATED = {"schedule": "a schedule", "controller": "a controller", "start": "a random start"}
+UNSTATED = {
+    "schedule": "a schedule",
+    "controller": "a controller",
+    "start": "a random start",
+    "worst": "the worst strategy",
+}
+STOPS = {"ends": "ends", "terminal": "terminal gains", "final": "a final wealth"}
 GAMES = ("game", "mean_payoff")
 MEANS = {"mean": state_means, "mean_enclosure": state_mean_ends}
 HEADER = """\
@@ -59,6 +65,9 @@ def to_smt2(certificate: str | os.PathLike[str] | Json) -> str:
     if isinstance(asked := table(raw, "the certificate").get("claim"), dict):
         for field in (each for each in UNSTATED if each in asked):
             raise InputError(f"The SMT-LIB export does not state a claim with {UNSTATED[field]}. Use proofs-check.")
+    if isinstance(about := table(raw, "the certificate").get("model"), dict):
+        for field in (each for each in STOPS if each in about):
+            raise InputError(f"The SMT-LIB export does not state a model with {STOPS[field]}. Use proofs-check.")
     version = name(table(raw, "the certificate").get("format"), "the format", ["exact-solvency/1", "exact-solvency/2"])
     fields(raw, "the certificate", ["format", "model", "claim", "proof"], ["notes"])
     for note in entries(raw.get("notes", []), "the notes"):

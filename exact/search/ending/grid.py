@@ -235,12 +235,12 @@ class OfShortfall:
             )
         else:
             rounded = Rounded(below.system, below.constants, False, None, self.budget)
-            low, high = rounded.lower(), Rounded(above.system, above.constants, False, None, self.budget).upper()
-            if low is None or high is None or (low := self._on_both_sides(low, below, rounded.chosen)) is None:
+            low, most = rounded.lower(), Rounded(above.system, above.constants, False, None, self.budget).upper()
+            if low is None or most is None or (low := self._on_both_sides(low, below, rounded.chosen)) is None:
                 return None
             lower, high = (
                 below.side(low.astype(np.int64), rounded.chosen, np.ones(len(low), int)),
-                high.astype(np.int64),
+                most.astype(np.int64),
             )
         finite, first = self.task.scope.open, int(self.wealths[0, 0])
         at, states = np.nonzero(

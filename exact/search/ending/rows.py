@@ -25,6 +25,7 @@ MOST_COSTS = 64  # Distinct ones. Each takes a product.
 MOST_FREE = 64  # Steps in a row that cost nothing. Each takes another round of products.
 MOST_LEVELS = 200_000  # Each takes some calls of NumPy, however few the states are.
 BYTES_PER_CELL = 60  # Of a state at a budget, while the rows are held.
+AMOUNTS_PER_PIECE = 12  # So many amounts of an upper row take the memory of one step.
 RARE = 1e-13  # A state that is visited less often with some budget gets no lower value there.
 CHECK = 6  # The proof takes so many times as long to write and check as the first pass.
 
@@ -60,7 +61,8 @@ class Rows:
         self.first, self.error = -int(self.paid.max(initial=0)), FLOAT_ERROR * (int(system.moves.max()) + 2)
         self.first = self.first if course.floor is None else max(self.first, int(course.floor / course.unit))
         self.barred = np.where(task.scope.allowed, 0.0, -np.inf) if means else 0.0
-        self.bends, self.least, self.most = (each[:-1] for each in means.whole()) if means else (0, 0, 0)
+        tails: list[np.ndarray] = [each[:-1] for each in means.whole()] if means else [np.zeros(0)] * 3
+        self.bends, self.least, self.most = tails
 
     def plain(self, k: int, is_upper: bool) -> np.ndarray:
         """What is known without a row."""
@@ -175,12 +177,8 @@ class Rows:
             rows = {
                 s: row for s, size in enumerate(sizes) if size and (row := means.row_of(s, self.first, upper[s, :size]))
             }
-            pieces = len(entries) // 4 + sum(len(row) for _, row in rows.values()) // 12  # Rows take little memory.
-            return (
-                means.found(entries, rows)
-                if task.has_room(pieces, len(entries) + sum(len(r) for _, r in rows.values()))
-                else None
-            )
+            held = len(entries) + sum(len(row) for _, row in rows.values()) // AMOUNTS_PER_PIECE
+            return means.found(entries, rows) if task.has_room(held, len(entries)) else None
         stairs = [
             Stairs(
                 lower_steps(wealths[:size], lower[s, :size], chosen[s, :size]),

@@ -301,4 +301,11 @@ def sweep_shortfall(task: Task) -> Found | None:
     except (TooDear, OutOfBudget) as error:
         task.obstacle = obstacle_of(task, error)
         return None
+    # An entry holds at its own wealth alone, so one that has reached 0 is repeated.
+    entries += [
+        (s, k, value, option, rank)
+        for s, last, value, option, rank in entries
+        if not value
+        for k in range(last + 1, level + reach[s])
+    ]
     return means.found(entries, {s: (begins[s] + reach[s], row) for s, row in rows.items() if row})

@@ -88,9 +88,12 @@ Definition refuse_uncovered (outer : object) (members : list object) (proof : ob
        then Fail (Uncovered "a proof with lp or game")
   else Ok tt.
 
-Definition refuse_derived (outer : object) : result unit :=
+Definition refuse_derived (model : json) (outer : object) : result unit :=
+  let about := match model with Object fields => fields | _ => [] end in
   if has outer "schedule" || has outer "controller" then Fail (Uncovered "a policy with memory")
   else if has outer "start" then Fail (Uncovered "a random start")
+  else if has outer "worst" then Fail (Uncovered "the worst strategy")
+  else if has about "ends" || has about "terminal" || has about "final" then Fail (Uncovered "runs that end")
   else Ok tt.
 
 (** A few digits of horizon could otherwise ask for more layers, or a longer discount, than memory holds. *)
@@ -124,7 +127,7 @@ Definition check (file : json) : result verdict :=
   do notes <- defaulted as_array [] top "notes"; do _ <- collect (as_name "notes") notes;
   do claim <- as_object "claim" (value_of top "claim"); do proof <- as_object "proof" (value_of top "proof");
   let outer := without "policy" claim in
-  do _ <- refuse_derived outer;
+  do _ <- refuse_derived (value_of top "model") outer;
   do members <- read_members outer;
   do _ <- refuse_uncovered outer members proof;
   do m <- read_model (value_of top "model");
