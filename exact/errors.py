@@ -33,14 +33,14 @@ def show(name: object) -> str:
 
 
 def option(name: str, value: object = True) -> str:
-    """An option as the user would write it, on the command line or in Python.
+    """An option as the user would write it, on the command line or in Python. N and S stand for any value.
 
     >>> option("time_limit", 5), option("strict")
     ('time_limit=5', 'strict=True')
     """
     if on_command_line.get():
         return f"--{name.replace('_', '-')}" + ("" if value is True else f" {value}")
-    return f'{name}="{value}"' if isinstance(value, str) else f"{name}={value}"
+    return f'{name}="{value}"' if isinstance(value, str) and value not in ("N", "S") else f"{name}={value}"
 
 
 def in_python(spelling: str) -> str:

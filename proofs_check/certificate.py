@@ -187,7 +187,7 @@ def _mean(model: Model, claim: Json, proof: object) -> str:
 
 
 def _totals(model: Model, claim: Json, proof: object) -> dict[str, tuple[enclosures.End, enclosures.End]]:
-    """O8: where runs must end, the claim repeats the rows of some states from the totals."""
+    """O6: where runs must end, the claim repeats the rows of some states from the totals."""
     require_no_interest(model)
     totals, ends = Totals(record(proof, "the proof", ["totals"])["totals"]), {}
     totals.check(model)

@@ -22,7 +22,7 @@ def must_end(model: Model, horizon: int | None) -> bool:
 
 
 def with_ends(model: Model, of_return: bool) -> Model:
-    """Z3, Z4. A return counts a terminal gain as the reward of one more step, so as a wealth it is worth less."""
+    """Z1, Z3. A return counts a terminal gain as the reward of one more step, so as a wealth it is worth less."""
     if of_return and (terminal := model.stops.terminal):
         rho = model.plain_interest("a return")
         model = model._replace(stops=model.stops._replace(terminal={s: gain / rho for s, gain in terminal.items()}))

@@ -135,7 +135,7 @@ def _read_stops(fields: Json, states: Collection[str]) -> Stops:
 
 
 def add(numbers: list[Rational]) -> Rational:
-    return total(numbers) if len(numbers) > FEW else sum(numbers[1:], numbers[0])
+    return numbers[0] if len(numbers) == 1 else total(numbers) if len(numbers) > FEW else sum(numbers, Rational(0))
 
 
 def check_distribution(probabilities: list[Rational], what: str) -> None:
@@ -149,24 +149,28 @@ def check_closed(model: Model, states: Collection[str], what: str) -> None:
     """A proof may leave states out, but none that can follow a state it covers."""
     if not states:
         raise Rejected(f"{what} has no state")
-    label = f"a state of {what}"
-    for state in states:
-        for outcomes in model.actions[one_of(state, label, model.actions)].values():
-            for outcome in outcomes:
-                if outcome.target not in states and not (model.must_end and outcome.target == OVER):
-                    raise Rejected(f"{what} lacks state {show(outcome.target)}, which can follow {show(state)}")
+    for state in (state for state in states if state not in model.actions):
+        one_of(state, f"a state of {what}", model.actions)
+    following = {o.target for state in states for outcomes in model.actions[state].values() for o in outcomes}
+    for target in sorted(following.difference(states, [OVER] * model.must_end)):
+        before = next(s for s in states if any(o.target == target for each in model.actions[s].values() for o in each))
+        raise Rejected(f"{what} lacks state {show(target)}, which can follow {show(before)}")
 
 
 def model_hash(model: Model, has_own_factors: bool) -> str:
     """SHA-256 of the interest, the sorted rows with repeated ones added up, and what else the model has."""
-    table, kept = [], 4 if has_own_factors else 3
+    table: list[tuple[str, ...]] = []
     for state in sorted(model.actions):
         for action, outcomes in sorted(model.actions[state].items()):
-            merged: dict[tuple[str, ...], Rational] = {}
-            for outcome in outcomes:
-                key, chance = (outcome.target, *map(spell, outcome[2:kept])), outcome.probability  # type: ignore[arg-type]
-                merged[key] = total([merged[key], chance]) if key in merged else chance
-            table += sorted([(state, action, key[0], spell(chance), *key[1:]) for key, chance in merged.items()])
+            if len(outcomes) > 1 and len({o.target for o in outcomes}) < len(outcomes):
+                merged: dict[Outcome, list[Rational]] = {}
+                for outcome in outcomes:
+                    merged.setdefault(outcome._replace(probability=Rational(0)), []).append(outcome.probability)
+                outcomes = [outcome._replace(probability=total(chances)) for outcome, chances in merged.items()]
+            rows = [(state, action, o.target, spell(o.probability), spell(o.gain)) for o in outcomes]
+            table += sorted(
+                [(*row, spell(o.factor)) for row, o in zip(rows, outcomes, strict=True)] if has_own_factors else rows
+            )
     ends, terminal, _ = model.stops
     numbers = model.interest, model.floor, model.debt_interest, model.stops.final
     rate, *more, final = (None if number is None else spell(number) for number in numbers)

@@ -19,7 +19,7 @@ Amount = Rational | int  # In units of unit / scale. Integers are much quicker.
 
 
 class Shortfall:
-    """Reads U1 and U2. Once `check` has passed, it tells what the tables prove."""
+    """Reads U1. Once `check` has passed, it tells what the tables prove."""
 
     def __init__(self, raw: object) -> None:
         proof = record(raw, "the proof", ["unit", "scale", "totals", "bends", "at_least", "at_most"])
@@ -50,11 +50,11 @@ class Shortfall:
         enforce("pieces", len(states), "the proof")
 
     def check(self, model: Model) -> None:
-        """U3 to U7."""
+        """U2 to U6."""
         unit, bends = self.unit, self.bends
 
         def clipped(state: str, o: Outcome) -> Rational:
-            return unit * min(floor(o.gain / unit), bends[state] - bends[o.target])
+            return unit * min(floor(o.gain / unit), bends[state] - bends.get(o.target, 0))
 
         self.totals.check(model, clipped, lambda state, o: unit * ceil(o.gain / unit))
         size = {state: sum(map(len, model.actions[state].values())) for state in self.states}
@@ -72,12 +72,16 @@ class Shortfall:
                     self._check_upper(state, action, outcomes)
 
     def _fault(self, state: str, k: int, outcomes: list[Outcome]) -> str:
-        """U4 to U6. A gain between two multiples of the unit may lead to either, so the worse one counts."""
+        """U3 to U5. A gain between two multiples of the unit may lead to either, so the worse one counts."""
         value, rank, _ = self.lower[state, k]
         if value <= self._plainly_at_least(state, k) or any(o.target not in self.least for o in outcomes):
             return "must exceed what the mean gives, and lead only to finite means"
+        gains = [o.gain / self.unit for o in outcomes]
         reached = [
-            min(self._level(o.target, k + rounded(o.gain / self.unit)) for rounded in (floor, ceil)) for o in outcomes
+            self._level(o.target, k + int(gain))
+            if gain.denominator == 1
+            else min(self._level(o.target, k + floor(gain)), self._level(o.target, k + ceil(gain)))
+            for o, gain in zip(outcomes, gains, strict=True)
         ]
         expected = add([o.probability * level[0] for o, level in zip(outcomes, reached, strict=True)])
         if expected < value:
@@ -87,7 +91,7 @@ class Shortfall:
         return ""
 
     def _check_upper(self, state: str, action: str, outcomes: list[Outcome]) -> None:
-        """U7, for a whole row at once. Both sides are multiplied by the denominator of the probabilities."""
+        """U6, for a whole row at once. Both sides are multiplied by the denominator of the probabilities."""
         (first, row), common = self.upper[state], common_denominator(o.probability for o in outcomes)
         expected: Sequence[Amount] = [0] * len(row)
         for o in outcomes:
@@ -124,7 +128,7 @@ class Shortfall:
         return self._level(state, floor(wealth / self.unit))[0] * self.unit / self.scale
 
     def tail_mean(self, state: str, risk: Rational, wealth: Rational) -> tuple[Rational, Rational]:
-        """U8: the most of D(x) / risk - x. Outside the row that is concave, and highest beside minus the mean."""
+        """U7: the most of D(x) / risk - x. Outside the row that is concave, and highest beside minus the mean."""
         bend = floor(-Rational(self.most[state]) / self.scale)
         first, row = self.upper.get(state, (bend, []))
         wealths = {*range(first - 1, first + len(row) + 1), bend, bend + 1}

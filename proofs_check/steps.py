@@ -21,11 +21,11 @@ Level = tuple[Rational, int]
 
 
 class Steps:
-    """Reads V1 to V3. Once `check` has passed, it tells what the steps prove about Val."""
+    """Reads V2 and V3. Once `check` has passed, it tells what the steps prove about Val."""
 
     def __init__(self, raw: object) -> None:
         proof = record(raw, "the proof", ["height_unit", "at_least", "at_most", "otherwise"], ["decay"])
-        self.decay = proof.get("decay")
+        self.decays = [proof["decay"]] if "decay" in proof else []
         unit, zero, one = rational(proof["height_unit"], "the unit of heights"), Rational(0), Rational(1)
         self.states = mapping(proof["otherwise"], "the actions outside the steps")
         # For each state the wealths of its steps, and one more level or height. In `OVER`, Val jumps from 0 to 1 at 0.
@@ -62,7 +62,7 @@ class Steps:
             raise Rejected("the height of an upper step must lie in [0, 1]")
 
     def check(self, model: Model) -> None:
-        """V4 to V8. The best strategy names the action of a lower step, and the worst that of an upper one."""
+        """V1, V4 to V7. The best strategy names the action of a lower step, and the worst that of an upper one."""
         self.model = model
         check_closed(model, self.states, "the proof")
         for state, action in self.states.items():
@@ -74,10 +74,12 @@ class Steps:
                 raise Rejected(f"a lower step of {show(state)} begins below the floor")
             for action in self._actions(state, named, model.is_worst):
                 self._check_lower(state, action, wealth, level)
-        bound = None if self.decay is None else _check_decay(model, self.states, self.decay)
+        bounds = [_check_decay(model, self.states, decay) for decay in self.decays]
         for state, end, height, named in self.upper_steps:
             actions = self._actions(state, named, not model.is_worst)
-            if bound and self.upper[state][0][:1] == [end] and bound(state, self.upper[state][0][0]) <= height:
+            if any(
+                bound(state, first) <= height for bound in bounds for first in self.upper[state][0][:1] if first == end
+            ):
                 continue
             if end is None or model.floor is None or end > model.floor:
                 for action in actions:
@@ -148,7 +150,7 @@ class Steps:
             raise Rejected(f"the steps do not show that no wealth gives {show(state)} the probability {spell(prob)}")
 
     def area(self, state: str, first: Rational, last: Rational) -> Rational:
-        """Between the two staircases, from one wealth to another."""
+        """V8: between the two staircases, from one wealth to another."""
         inner = {x for x in (*self.lower[state][0], *self.upper[state][0]) if first < x < last}
         edges = pairwise([first, *sorted(inner), max(first, last)])
         return add([(b - a) * (self.at_most(state, a) - self.at_least(state, a)) for a, b in edges])

@@ -11,11 +11,7 @@ from .model import OVER, Model, Outcome, add, check_closed
 from .rationals import Rational, rationals, spell
 from .reading import columns, integers, one_of, texts
 
-Gain = Callable[[str, Outcome], Rational]  # What an outcome of a state counts for.
-
-
-def _gain(state: str, outcome: Outcome) -> Rational:
-    return outcome.gain
+Gain = Callable[[str, Outcome], Rational]  # What an outcome of a state counts for, if not for its gain.
 
 
 class Totals:
@@ -34,8 +30,8 @@ class Totals:
             for column in (lows, highs)
         )
 
-    def check(self, model: Model, least: Gain = _gain, most: Gain = _gain) -> None:
-        """O2 to O6. A lower end holds under the named action and an upper one under all, or for the worst in reverse."""
+    def check(self, model: Model, least: Gain | None = None, most: Gain | None = None) -> None:
+        """O2 to O5. The named action holds a lower end and all hold an upper one, or for the worst the reverse."""
         check_closed(model, self.states, "the totals")
         lower, upper, rank = self.lower, self.upper, self.rank
         for state, name in self.states.items():
@@ -47,25 +43,32 @@ class Totals:
                     self._check_endless(state, action, outcomes)
                 continue
             for action, outcomes in from_below.items():
-                terms = [o.probability * (least(state, o) + lower[o.target]) for o in outcomes if o.target in lower]
-                if len(terms) < len(outcomes) or min([rank[o.target] for o in outcomes]) >= rank[state]:
+                worth = _worth(lower, state, outcomes, least)
+                if worth is None or min([rank[o.target] for o in outcomes]) >= rank[state]:
                     raise Rejected(f"{_place(state, action)} must lead only to finite means, and may to a lower rank")
-                if add(terms) < lower[state]:
+                if worth < lower[state]:
                     claimed = f"mean({show(state)}) >= {spell(lower[state])} is claimed"
-                    raise Rejected(f"{claimed}, but action {show(action)} gives {spell(add(terms))}")
+                    raise Rejected(f"{claimed}, but action {show(action)} gives {spell(worth)}")
             for action, outcomes in from_above.items():
-                terms = [o.probability * (most(state, o) + upper[o.target]) for o in outcomes if o.target in upper]
-                if len(terms) == len(outcomes) and add(terms) > upper[state]:
+                if (worth := _worth(upper, state, outcomes, most)) is not None and worth > upper[state]:
                     claimed = f"mean({show(state)}) <= {spell(upper[state])} is claimed"
-                    raise Rejected(f"{claimed}, but action {show(action)} gives {spell(add(terms))}")
+                    raise Rejected(f"{claimed}, but action {show(action)} gives {spell(worth)}")
 
     def _check_endless(self, state: str, action: str, outcomes: list[Outcome]) -> None:
-        """O6: among the states with no finite mean, the action may lower the rank, or surely does not raise it."""
+        """O5: among the states with no finite mean, the action may lower the rank, or surely does not raise it."""
         ranks, own = [self.rank[o.target] for o in outcomes if o.target not in self.lower], self.rank[state]
         if not (min(ranks, default=own) < own or (len(ranks) == len(outcomes) and max(ranks) <= own)):
             raise Rejected(
                 f"mean({show(state)}) = -inf is claimed, but {_place(state, action)} may lead away from that"
             )
+
+
+def _worth(means: dict[str, Rational], state: str, outcomes: list[Outcome], gain: Gain | None) -> Rational | None:
+    """None if a next state's mean is minus infinity."""
+    terms = [
+        o.probability * (means[o.target] + (gain(state, o) if gain else o.gain)) for o in outcomes if o.target in means
+    ]
+    return add(terms) if len(terms) == len(outcomes) else None
 
 
 def _place(state: str, action: str) -> str:

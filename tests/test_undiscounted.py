@@ -74,10 +74,12 @@ def test_gains_off_any_lattice_need_the_kernel():
         *["wealth --prob 0.5", "wealth --prob 0.5 --method paper", "value --wealth 0", "curve", "curve --of cvar"],
     ],
 )
-def test_without_a_horizon_each_command_refuses_and_names_it(line, capsys):
+def test_without_a_horizon_each_command_refuses_and_names_what_it_takes(line, capsys):
     command, *options = line.split()
     assert main([command, "example:market", "--discount", "1", *options]) == 2
-    assert "--horizon" in capsys.readouterr().err
+    error = capsys.readouterr().err
+    assert "a discount below 1" in error
+    assert ("--horizon N" in error, "--until S" in error) == (command != "sure", command not in ("sure", "bounds"))
 
 
 @pytest.mark.parametrize(
@@ -94,7 +96,7 @@ def test_without_a_horizon_each_command_refuses_and_names_it(line, capsys):
     ],
 )
 def test_so_does_each_construction(call):
-    with pytest.raises(exact.InputError, match="horizon=10"):
+    with pytest.raises(exact.InputError, match="a discount below 1"):
         call(coin(1))
 
 

@@ -21,6 +21,7 @@ class Solver:
     def __init__(self, moves: sparse.csr_array, states: int, accuracy: float) -> None:
         self.system, self.accuracy = sparse.identity(moves.shape[0], format="csr") - moves, accuracy
         self.iterates = states > FEW_STATES and moves.shape[0] > FEW_UNKNOWNS
+        self.is_ordered = False  # Whether the unknowns already stand in an order that keeps the factors sparse.
 
     def solve(self, amounts: np.ndarray, transposed: bool = False) -> np.ndarray:
         """The solution, or else something that is closer to it than 0."""
@@ -35,6 +36,8 @@ class Solver:
 
     @cached_property
     def _factors(self) -> linalg.SuperLU:
+        if self.is_ordered:
+            return linalg.splu(self.system.tocsc(), "NATURAL", diag_pivot_thresh=0, relax=1, panel_size=1)
         return linalg.splu(self.system.tocsc())
 
 

@@ -5,9 +5,12 @@ The request comes as JSON on standard input. The file ``report`` says how it wen
 """
 
 import json
+import os
 import signal
 import sys
 import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +19,8 @@ from proofs_check import limits
 from ..errors import InputError, show
 from .programs import exact_jani, exact_prism
 from .storm_asking import Asking
+
+COUNTED_FIRST = 10_000  # States. A larger model is counted beside its building, and not before.
 
 
 def build(request: dict[str, Any], inexact: list[str]) -> dict[str, Any]:
@@ -61,12 +66,16 @@ def build(request: dict[str, Any], inexact: list[str]) -> dict[str, Any]:
     def options_for(formulas: list[Any]) -> Any:
         return stormpy.BuilderOptions(formulas, description) if formulas else stormpy.BuilderOptions()
 
-    # Only the builder in floats can stop at a number of states, so it goes first, and only counts.
-    exploration = developer.ExplicitModelBuilderOptions[float]()
-    exploration.exploration_state_limit = request["states"] + 1
+    def counted(most: int) -> int:
+        """Only the builder in floats can stop at a number of states."""
+        exploration = developer.ExplicitModelBuilderOptions[float]()
+        exploration.exploration_state_limit = most + 1
+        builder = developer.make_explicit_model_builder[float](description, options_for(formulas), None, exploration)
+        return builder.build().nr_states
+
     description = stormpy.io.SymbolicModelDescription(program)
-    builder = developer.make_explicit_model_builder[float](description, options_for(formulas), None, exploration)
-    if (size := builder.build().nr_states) > request["states"]:
+    first = min(request["states"], COUNTED_FIRST) if hasattr(os, "fork") else request["states"]
+    if (size := counted(first)) > request["states"]:
         return {"states": size}
 
     options = options_for(formulas)
@@ -81,7 +90,8 @@ def build(request: dict[str, Any], inexact: list[str]) -> dict[str, Any]:
     # Storm would replace rewards that depend on the outcome by their mean, which changes every risk.
     options.set_scale_and_lift_transition_rewards(False)
     try:
-        model = stormpy.build_model[exact](program, options=options)
+        with _watched(counted, request) if size > first else nullcontext():
+            model = stormpy.build_model[exact](program, options=options)
         stormpy.io.export_to_drn(model, request["drn"])
     except Exception as error:
         if rewritten.defaults and "Transition rewards" in str(error):
@@ -109,6 +119,24 @@ def build(request: dict[str, Any], inexact: list[str]) -> dict[str, Any]:
         "deadlocks": labelled("deadlock"),
         "averaged": by_action * labelled("overlap_guards"),
     }
+
+
+@contextmanager
+def _watched(counted: Callable[[int], int], request: dict[str, Any]) -> Iterator[None]:
+    """A second process counts the states meanwhile. If they pass the limit, it reports that and ends this one."""
+    builder = os.getpid()
+    if not (counter := os.fork()):
+        try:
+            if (size := counted(request["states"])) > request["states"]:
+                Path(request["report"]).write_text(json.dumps({"states": size, "inexact": []}), encoding="ascii")
+                os.kill(builder, signal.SIGKILL)
+        finally:
+            os._exit(0)
+    try:
+        yield
+    finally:
+        os.kill(counter, signal.SIGKILL)
+        os.waitpid(counter, 0)
 
 
 def main() -> None:

@@ -20,7 +20,7 @@ from proofs_check.sizes import limit
 
 from ..errors import InputError, placed, show
 from ..files import PathLike, write_file
-from ..numbers import plain, rational
+from ..numbers import INFINITY, plain, rational
 from .cells import amount, cell_name, is_error_value, protect, restore, starts_comment
 from .headers import Column, keyed, lacks, match_columns, names_of
 from .numerals import Numerals
@@ -329,8 +329,8 @@ def format_table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
 
 
 def _cell(value: Any) -> str:
-    if isinstance(value, mpq):
-        return plain(value)
+    if isinstance(value, mpq) or value in (-INFINITY, "-inf"):  # That one is no formula, and programs read it as it is.
+        return value if isinstance(value, str) else plain(value)
     text = "" if value is None else protect(str(value))
     # Where the separator is a semicolon or a tab, a spreadsheet would start a new cell after one.
     return '"' + text.replace('"', '""') + '"' if re.search(r'[",;\t\r\n]', text) else text

@@ -80,7 +80,7 @@ def must_end(arena: Arena, horizon: int | None) -> bool:
 
 
 def with_ends(arena: Arena, of_return: bool, is_needed: bool) -> Arena:
-    """The arena that a question plays in, by the checker's rules Z3 and Z4. If an end `is_needed`, it leads to `OVER`."""
+    """The arena that a question plays in, by the checker's rule Z3. If an end `is_needed`, it leads to `OVER`."""
     if not arena.stopping.has_stops:
         return arena
     made = rules.with_ends(arena.as_checked()._replace(must_end=is_needed), of_return)

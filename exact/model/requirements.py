@@ -1,7 +1,7 @@
 """What a question or a construction needs of a model. Each refusal names what is in the way."""
 
 from ..display import listing
-from ..errors import InputError, option, show
+from ..errors import InputError, option
 from ..numbers import plain
 from ..rates import percent
 from .ends import loops, usual_ends
@@ -36,19 +36,17 @@ def require_plain(model: Model, what: str, of_return: bool = False) -> None:
         )
 
 
-def require_growth(model: Model, what: str, may_end: bool = False) -> None:
-    """Refuse a factor of 1 or less to `what`, which follows a run for ever. One that `may_end` has other ways out."""
+def require_growth(model: Model, what: str, takes_horizon: bool = False, takes_ends: bool = False) -> None:
+    """Refuse a factor of 1 or less to `what`, which follows a run for ever. The advice names no horizon of its own."""
     if (arena := arena_of(model)).grows:
         return
     least, advice = min(arena.factors), ""
-    if may_end:
-        looping = loops(arena)
-        until = option("until", looping[0] if looping and show(looping[0]) == looping[0] else "S")
-        advice = f" Name the states in which a run ends, as in {until}."
-        advice += f" These only loop: {listing(looping)}." * (len(looping) > 1)
-        advice += f" Or, if the question is about the first N steps alone, give {option('horizon', 'N')}.".replace(
-            '"N"', "N"
-        )
+    if takes_ends:
+        looping = loops(arena) if len(arena.states) > 1 else []
+        advice = f" If runs end somewhere, name those states with {option('until', 'S')}."
+        advice += f" These only loop: {listing(looping)}." * bool(looping)
+    if takes_horizon:
+        advice += f" If the question is about the first N steps alone, give {option('horizon', 'N')}."
     if least == 1 and model.is_plain:
         raise InputError(f"{what} needs an interest factor above 1, which is a discount below 1.{advice}")
     doubt = " If that is a discount factor, give it as the discount." * (least < 1 and least == arena.rate)

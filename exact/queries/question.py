@@ -294,11 +294,9 @@ def _refuse_model(model: Model, traits: AnyKind, has_horizon: bool) -> None:
                 f"The model has {'terminal gains' if model.terminal else 'a final wealth'}, but no run stops."
                 f" Give {option('until', 'S')} or {option('horizon', 'N')}."
             )
-        require_growth(
-            model,
-            f"Without {'ends or ' * may_end}a horizon, {kind}" if "horizon" in traits.takes else f"The query {kind}",
-            may_end,
-        )
+        is_timed = "horizon" in traits.takes
+        what = f"Without {'ends or ' * may_end}a horizon, {kind}" if is_timed else f"The query {kind}"
+        require_growth(model, what, is_timed, may_end)
     elif must_end(arena, None) and not may_end:
         raise InputError(
             f"The query {kind} needs every factor to exceed 1, or a horizon: where runs must end, L, W1 and U can be"

@@ -15,6 +15,7 @@ from pathlib import Path
 
 from tests.models import SHARED, STARTS
 
+from . import ends
 from .horizons import BESIDE_PEER, FLOORS, LAYERED, LEARNING, SCALING, references
 from .models import random_rows
 
@@ -159,6 +160,22 @@ def insist_on_overlap(work, lower, upper, folder):
             raise SystemExit(f"{work.label}: [{float(lower)}, {float(upper)}] misses [{float(low)}, {float(high)}]")
 
 
+def runs_that_end(folder):
+    header("CVaR until an end", "Answer", "Whole process", "Peak memory")
+    for name, answer, seconds, peak in ends.tail_means(folder):
+        row(name, answer, f"{seconds:.1f} s", f"{peak:.0f} MB")
+    header("Property", "Whole process", "Peak memory", "Storm's exact mode", "Its peak memory", "Ours / Storm's")
+    for name, seconds, peak, theirs, their_peak in ends.published(folder / "qvbs"):
+        row(
+            name,
+            f"{seconds:.1f} s",
+            f"{peak:.0f} MB",
+            f"{theirs:.1f} s",
+            f"{their_peak:.0f} MB",
+            f"{seconds / theirs:.1f}",
+        )
+
+
 def cold_starts(scratch):
     header("Whole process", "Time")
     row(
@@ -173,7 +190,7 @@ def cold_starts(scratch):
 def main():
     parser = argparse.ArgumentParser(prog="make bench ARGS=", description=__doc__)
     parser.add_argument("--domains", type=Path, default=SHARED / "domains", help="the folder with machine.csv etc.")
-    parser.add_argument("--only", choices=["storm", "models", "cvar", "horizons", "floors", "memory", "start"])
+    parser.add_argument("--only", choices=["storm", "models", "cvar", "horizons", "floors", "memory", "ends", "start"])
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         if options.only in (None, "storm"):
@@ -188,6 +205,8 @@ def main():
             floors(options.domains.parent)
         if options.only in (None, "memory"):
             controllers()
+        if options.only in (None, "ends") and options.domains.is_dir():
+            runs_that_end(options.domains.parent)
         if options.only in (None, "start"):
             cold_starts(Path(name))
     if not options.domains.is_dir():

@@ -46,6 +46,6 @@ def objections(certificate):
     _noted.clear()
     try:
         _checker.check(certificate)
-    except (LookupError, TypeError, ValueError, AttributeError, ZeroDivisionError):
+    except (LookupError, NameError, TypeError, ValueError, AttributeError, ZeroDivisionError):
         return list(_noted), False
     return list(_noted), True

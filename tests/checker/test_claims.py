@@ -10,7 +10,7 @@ import pytest
 
 import proofs_check
 from proofs_check.curve import Curve
-from proofs_check.model import model_hash
+from proofs_check.model import Model, model_hash
 from proofs_check.rationals import Rational
 from tests.checker.building import (
     AROUND,
@@ -68,6 +68,7 @@ from tests.checker.building import (
     vectors,
     wealth,
 )  # fmt: skip
+from tests.checker.ending import ENDING
 from tests.checker.forgeries import BRIDGE, ENDED, FORK, OVERDRAFT, PLAYED, PROGRAMS, RESTING, TWO_STEPS
 from tests.checker.played import CONTROLLED, DERIVED, SCHEDULED, means
 from tests.checker.truth import refuted
@@ -472,10 +473,26 @@ TRUE = {
         "With interest factor 1/2:\nThe best conditional value-at-risk at risk 1/2 of"
         f" {RETURN('the first 1', 'discounted too')} is exactly 2.",
     ),
+    **ENDING,
     **DERIVED,
 }
 each_true = pytest.mark.parametrize("name", TRUE)
-FREE = "notes", "claims", "outcomes", "table", "schedule", "act", "update"  # Lists of any length.
+FREE = (
+    "notes",
+    "claims",
+    "outcomes",
+    "table",
+    "schedule",
+    "act",
+    "update",
+    "at_least",
+    "at_most",
+)  # Lists of any length.
+
+
+def is_free(path):
+    """An upper row of the shortfall has any length too."""
+    return path[-1] in FREE or (path[-3:-2] == ("at_most",) and isinstance(path[-2], str))
 
 
 @each_true
@@ -490,7 +507,9 @@ def test_it_is_true(name):
     assert not refuted(TRUE[name][0])
 
 
-@pytest.mark.parametrize("name", [name for name in TRUE if re.search("tail|area|a dear|binds|at once", name)])
+@pytest.mark.parametrize(
+    "name", [name for name in TRUE if re.search("tail|area|a dear|binds|at once|tables|two wealths", name)]
+)
 def test_the_proof_gives_no_more(name):
     data = TRUE[name][0]
     for field, nudge in ("lower", 1), ("upper", -1), ("area", -1):
@@ -508,7 +527,7 @@ def test_no_part_is_ignored(name):
         part = at(data, path)
         wrong = [[[]], {"?": None}, *([part | {"?": "0"}] if isinstance(part, dict) else [])]
         wrong += [] if part is None else [None]
-        wrong += [[*part, "0"], part[:-1]] if isinstance(part, list) and part and path[-1] not in FREE else []
+        wrong += [[*part, "0"], part[:-1]] if isinstance(part, list) and part and not is_free(path) else []
         for content in wrong:
             with pytest.raises(proofs_check.Rejected):
                 proofs_check.check(changed(data, path, content))
@@ -592,7 +611,7 @@ def test_the_hash_merges_only_rows_with_one_factor():
 
 
 def test_the_hash_of_a_model_with_no_interest():
-    assert model_hash(None, []) == sha256("[null,[]]")
+    assert model_hash(Model({}, None, None, None), has_own_factors=False) == sha256("[null,[]]")
 
 
 @pytest.mark.parametrize(("name", "beta"), [("game", '"1/2"'), ("mean payoff", "null")])

@@ -4,6 +4,7 @@ from fractions import Fraction
 from itertools import pairwise, product
 from types import SimpleNamespace
 
+from tests.checker.ended import ended_refuted
 from tests.checker.pairs import played
 from tests.oracle import Oracle, WealthOracle
 from tests.oracle import fraction as q
@@ -17,6 +18,8 @@ def refuted(certificate):
     if claim["kind"] in ("game", "mean_payoff"):
         return _game_refuted(certificate["model"], claim)
     model = read_model(certificate["model"], claim.get("policy"))
+    if "worst" in claim or {"ends", "terminal", "final"} & set(certificate["model"]):
+        return ended_refuted(model, certificate["model"], claim)
     if {"schedule", "controller", "start"} & set(claim):
         return any(_played_refuted(*each) for each in played(model, claim))
     return _refuted(model, claim, certificate["proof"])

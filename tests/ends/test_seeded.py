@@ -9,7 +9,8 @@ import pytest
 from gmpy2 import mpq
 
 import exact
-from exact.search.ending import engines, grid, sweep
+from exact.search.ending import grid, sweep
+from exact.search.ending import rows as by_rows
 from tests.ends.brute import Brute, over_steps, seeded
 
 SEEDS = range(int(os.environ.get("SEEDS", 25)))
@@ -94,7 +95,7 @@ def test_the_conditional_value_at_risk_is_exact(seed, gains):
 def without_the_sweep(request, monkeypatch):
     monkeypatch.setattr(sweep, "MOST_BITS", -1)
     if request.param != "rows":
-        monkeypatch.setattr(engines, "suits", lambda task: False)
+        monkeypatch.setattr(by_rows, "suits", lambda task: False)
     if request.param == "windows in floats":
         monkeypatch.setattr(grid, "EXACT_BITS", -1)
 
@@ -137,7 +138,9 @@ def test_the_shortfall_with_cycles_that_gain(seed):
         assert found.upper == -math.inf
     elif below := brute.in_floats(is_shortfall=True, sweeps=300):
         estimate = max(4 * below["s0", x] - x for x in range(-30, 50))
-        assert estimate - 1e-6 <= found.upper and (found.lower <= estimate + 0.5 or found.lower < -20)  # Its range ends at 60.
+        assert estimate - 1e-6 <= found.upper and (
+            found.lower <= estimate + 0.5 or found.lower < -20
+        )  # Its range ends at 60.
 
 
 @pytest.mark.parametrize("seed", SEEDS)

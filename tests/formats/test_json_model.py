@@ -44,7 +44,7 @@ def test_a_certificate_yields_its_model(tmp_path):
         (f'{{"interest": 2, "discount": 0.5, "outcomes": {LOOP}}}', "not both"),
         (f'{{"interest": 0.05, "outcomes": {LOOP}}}', "line 1: .*5%"),
         (f'{{"initial": "t", "outcomes": {LOOP}}}', "initial state is wrong.* no state t"),
-        (f'{{"format": "exact-solvency-model/3", "outcomes": {LOOP}}}', "reads only exact-solvency-model/1"),
+        (f'{{"format": "exact-solvency-model/4", "outcomes": {LOOP}}}', "reads only exact-solvency-model/1"),
         ('{"outcomes": [\n["s", "a", "s", 1, 0],\n["s", "b", "s", 1, NaN]]}', "line 3: the gain is nan"),
         ('{"outcomes": [["s", "a", "s", 1, 0], ["s", "b", "s", true, 0]]}', "row 2: the probability must be a number"),
         ('{"outcomes": [\n["s", "a", "s", 1]]}', "line 2: an outcome has five entries"),

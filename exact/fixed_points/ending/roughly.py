@@ -20,6 +20,7 @@ FLOAT_ERROR = 2.0**-50  # Relative, for each term of a sum.
 ROUNDS = 300  # Of policy iteration. More only postpone the end where rounding makes it go round in circles.
 LOOKS = 24  # Steps of value iteration in each round. They are cheap beside a solve, and carry news that much further.
 MOST_LIFTS = 20_000  # Sweeps that raise the upper values. Rarely more than a few dozen are needed.
+SMALL = 50  # Unknowns in one component, up to which their order does not matter.
 TANGLED = 2_000  # Unknowns in one component, from which on its factors may fill in.
 
 
@@ -37,16 +38,21 @@ class Policies:
     def evaluate(self, constants: np.ndarray, chosen: np.ndarray) -> np.ndarray:
         """The values are not finite if floats cannot tell the policy from one that never gets out."""
         moves = sparse.diags_array(self.scope.open.astype(float)) @ self.moves[chosen]
-        amounts, values = np.where(self.scope.open, constants[chosen], 0.0), np.zeros(len(chosen))
-        solver = Solver(moves, len(chosen), 1e-8)
-        solver.iterates = solver.iterates and _is_tangled(solver.system)
+        sources, targets = moves.nonzero()
+        labels = components(sources, targets, len(chosen))
+        order = np.argsort(labels, kind="stable")  # Then the factors fill in only inside the components.
+        moves, amounts = moves[order][:, order], np.where(self.scope.open, constants[chosen], 0.0)[order]
+        solver, values = Solver(moves, len(chosen), 1e-8), np.zeros(len(chosen))
+        largest = np.flatnonzero(labels[order] == np.bincount(labels).argmax())
+        solver.iterates = len(largest) > TANGLED and not is_narrow(solver.system[largest][:, largest])
+        solver.is_ordered = len(largest) <= SMALL
         try:
             with warnings.catch_warnings(action="ignore"):
                 for _ in range(3 if solver.iterates else 2):
                     values += solver.solve(amounts + moves @ values - values)
         except RuntimeError:
             values += np.nan
-        return values
+        return values[np.argsort(order)]
 
     def best(self, constants: np.ndarray, chosen: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The values and the options of the best policy that it finds, starting from one that gets out."""
@@ -69,13 +75,6 @@ class Policies:
                 break
             values, chosen = self.evaluate(constants, next_chosen), next_chosen
         return values, chosen
-
-
-def _is_tangled(system: sparse.csr_array) -> bool:
-    sources, targets = system.nonzero()
-    labels = components(sources, targets, system.shape[0])
-    largest = np.flatnonzero(labels == np.bincount(labels).argmax())
-    return len(largest) > TANGLED and not is_narrow(system[largest][:, largest])
 
 
 class Rounded:

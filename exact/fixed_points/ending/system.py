@@ -72,7 +72,7 @@ class System:
 class Scope(NamedTuple):
     """The unknowns that are `open`, the options that are `allowed` there, and a `chosen` one that gets out.
 
-    The others are worth 0, or minus infinity. Their `rank` and their chosen option show that, as rule O6 asks.
+    The others are worth 0, or minus infinity. Their `rank` and their chosen option show that, as rule O5 asks.
     """
 
     open: np.ndarray

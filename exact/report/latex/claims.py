@@ -91,7 +91,8 @@ class Statement:
         stopping = self._read.stopping
         if ends := sorted(stopping.stops.ends or ()):
             more = f", and {len(ends) - LISTED} more states" * (len(ends) > LISTED)
-            yield f"A run stops at an end: {', '.join(map(self._name, ends[:LISTED]))}{more}. $T$ is its number of steps."
+            yield f"A run stops at an end: {', '.join(map(self._name, ends[:LISTED]))}{more}."
+            yield from ["$T$ is its number of steps."] * (not self._read.is_of_solvency)
         yield from (line.replace("-inf", r"$-\infty$") for line in self._read.about_stops()[bool(ends) :])
 
     def _solvent(self) -> str:
@@ -163,10 +164,9 @@ class Statement:
         self.has_costs |= (is_cost := self._costs and is_return(NAMED[claim.kind]))
         ends = (-claim.upper, -claim.lower) if is_cost else (claim.lower, claim.upper)
         horizon, row = stopping.horizon, self._row(key, "", *ends)
-        steps = r"i \geq 0" if horizon is None else rf"0 \leq i < {horizon}"
+        last = str(horizon or "") if stopping.stops.ends is None else rf"\min(T, {horizon})" if horizon else "T"
+        steps = rf"0 \leq i < {last}" if last else r"i \geq 0"
         total = rf"\textstyle\sum_{{{steps}}} r_i/\rho^{{{'i+1' if first else 'i'}}}"
-        if stopping.stops.ends is not None:
-            total = total.replace(steps, r"0 \leq i < " + ("T" if horizon is None else rf"\min(T, {horizon})"))
         total += r" + \mathrm{terminal}" * bool(stopping.stops.terminal)
         parts = {
             "state": name,
@@ -181,7 +181,7 @@ class Statement:
             # For one about a return: that as a formula and in words, and its horizon and convention in both ways.
             "sum": total,
             "return": f"the return ${total}$ from {self._place(claim.state)}",
-            "index": "" if horizon is None else f"_{{{horizon}}}",
+            "index": f"_{{{last}}}" * bool(last),
             "steps": "" if horizon is None else f" over {horizon} steps",
             "scale": r"/\rho" * first,
             "first": "discounted too" if first else "undiscounted",

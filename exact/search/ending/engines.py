@@ -1,20 +1,25 @@
-"""The engines for runs that must end. Each yields a whole proof if it meets the goals, and the last one in any case."""
+"""The engines for runs that must end. Each yields a whole proof if it meets the goals, and the last one in any case.
 
-from typing import cast
+They import their modules only when they run, since NumPy and SciPy would double the time that any command takes to start.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, cast
 
 from gmpy2 import mpq
 
-from ...fixed_points.ending.totals import totals_within
 from ...goals import Found, Proved, ShortfallGoal
 from ...numbers import INFINITY
 from ..engine import ON_CURVES, Engine, Offers, Search
-from .rows import by_rows, suits
-from .sweep import sweep_chances, sweep_shortfall
-from .task import Task
-from .windows import by_windows
+
+if TYPE_CHECKING:
+    from .task import Task
 
 
 def _task(search: Search) -> Task:
+    from .task import Task
+
     if search.ending is None:
         search.ending = Task(search.problem)
     return cast(Task, search.ending)
@@ -34,6 +39,8 @@ def _is_mean(search: Search) -> bool:
 
 
 def _by_means(search: Search) -> Offers:
+    from ...fixed_points.ending.totals import totals_within
+
     task = _task(search)
     course, tol = task.course, min(goal.tol for goal in task.goals)
     totals = totals_within(course, course.mean_gains(course.gains), False, tol or None, task.budget)
@@ -54,6 +61,8 @@ def _concluded(task: Task, found: Found, obstacle: str) -> Found:
 
 
 def _sweep(search: Search) -> Offers:
+    from .sweep import sweep_chances, sweep_shortfall
+
     task = _task(search)
     found = (sweep_shortfall if task.of_shortfall else sweep_chances)(task)
     yield from _offered(task, found, "sweep")
@@ -61,17 +70,21 @@ def _sweep(search: Search) -> Offers:
         yield _concluded(task, found, task.obstacle or "the chance only tends to that probability as wealth grows")
 
 
+def _rows(search: Search) -> Offers:
+    from .rows import by_rows, suits
+
+    if suits(task := _task(search)):
+        yield from _offered(task, by_rows(task), "rows")
+
+
 def _windows(search: Search) -> Offers:
+    from .windows import by_windows
+
     found = by_windows(task := _task(search))
     yield _concluded(task, found, task.obstacle)
 
 
 MEANS = Engine("means", (ShortfallGoal,), _is_mean, _by_means)
 SWEEP = Engine("sweep", ON_CURVES, lambda search: _must_end(search) and not _task(search).course.has_interest, _sweep)
-ROWS = Engine(
-    "rows",
-    ON_CURVES,
-    lambda search: _must_end(search) and suits(_task(search)),
-    lambda search: _offered(_task(search), by_rows(_task(search)), "rows"),
-)
+ROWS = Engine("rows", ON_CURVES, lambda search: _must_end(search) and not _task(search).course.has_interest, _rows)
 WINDOWS = Engine("windows", ON_CURVES, _must_end, _windows)

@@ -256,7 +256,7 @@ class OfShortfall:
         return entries, {state: row for state, row in rows.items() if row}
 
     def _on_both_sides(self, values: np.ndarray, below: Finite, chosen: np.ndarray) -> np.ndarray | None:
-        """Rule U5 reads the worse of the two wealths around a gain. Nearly everywhere that is the lower one."""
+        """Rule U4 reads the worse of the two wealths around a gain. Nearly everywhere that is the lower one."""
         means, system = self.means, self.course.system
         if np.array_equal(means.down, means.up):
             return values
