@@ -6,9 +6,11 @@ from typing import Any
 
 from ..errors import InputError, placed, show
 from ..model import Model, Row, arena_of, as_name
+from ..model.model import spell_stops
 from ..numbers import brief, rational, sketch
 from ..rates import debt_factor, interest_factor, read_floor
 from .cells import is_error_value
+from .json_model import read_stops
 from .outcomes import Picker, find_layout, from_record
 from .playing import Layers, check_by_playing
 from .reading import ONLY_ACTION, Reading
@@ -126,6 +128,8 @@ def read_networkx(graph: Any, reward: str | None) -> Reading:
     initial = None if about.get("initial") is None else _name(about["initial"], "The initial state")
     reading = Reading("The graph", rows, interest_factor(about.get("interest"), about.get("discount")), initial, names)
     reading.floor, reading.debt_interest = read_floor(about.get("floor")), debt_factor(about.get("debt_interest"))
+    with placed("The graph"):
+        read_stops(about, reading)
     layout.describe(reading)
     return reading
 
@@ -140,7 +144,7 @@ def as_networkx(model: Model) -> Any:
         "floor": model.floor,
         "debt_interest": model.debt_interest,
     }
-    graph.graph.update({name: entry for name, entry in about.items() if entry is not None})
+    graph.graph.update({name: entry for name, entry in about.items() if entry is not None} | spell_stops(model))
     graph.add_nodes_from(model.states)
     for state, action, target, *entries in model.rows():
         graph.add_edge(

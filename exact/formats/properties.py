@@ -73,7 +73,7 @@ def read_shape(text: str, described: str = "") -> Shape:
         (name for sign, name in _NOT_ANSWERED.items() if re.match(sign, re.sub(r"\([^()]*\)(?= \[)", "", _bare(text)))),
         "",
     )
-    if what or not outer:
+    if what or not outer or re.search(r"\] [&|] ", _bare(text).split("[", 1)[-1].split("[")[0]):
         raise _refusal(text, what or "no single P, R or T operator")
     parts: dict[str, Any] = {name: outer[name] or "" for name in ("direction", "relation", "level")}
     shape = Shape(

@@ -111,12 +111,12 @@ class Asking:
                 raise InputError(f"the bound {getattr(shape, name)} of the property has no exact constant value.")
             numbers[name] = str(number)
         self.shape = shape._replace(**numbers)  # type: ignore[arg-type]
-        reward = f'R{{"{shape.reward}"}}max=? ' if shape.reward else "Rmax=? "
+        reward = f'R{{"{shape.reward}"}}max=? '  # One with no name is chosen once all are built.
         if shape.limit:
-            counted = [] if shape.reward is None else [self._parsed(f"{reward}[C<=1]", program).get_raw_formula()]
+            counted = [self._parsed(f"{reward}[C<=1]", program).get_raw_formula()] if shape.reward else []
             return [*self.sets.values(), *counted]
         path = f"[F {texts['goal']}]" if shape.safe == "true" else f"[{texts['safe']} U {texts['goal']}]"
-        return [self._parsed(("Pmax=? " if shape.reward is None else reward) + path, program).get_raw_formula()]
+        return [self._parsed((reward if shape.reward else "Pmax=? ") + path, program).get_raw_formula()]
 
     def states(self, model: Any) -> dict[str, list[int]]:
         """For `safe` it lists the others, which are fewer."""

@@ -5,6 +5,8 @@ from typing import Any, TypeAlias
 
 from gmpy2 import mpq
 
+from proofs_check.ends import STOP
+
 from ..display import count, listing
 from ..errors import InputError, located, show
 from ..numbers import plain, rational
@@ -27,7 +29,7 @@ def weights_of(model: Model, rows: Iterable[tuple[str, str, mpq, int]], source: 
 
     Weights that sum to nearly 1 are returned as they are, unless `strict` refuses them.
     """
-    actions = arena_of(model).actions
+    actions, ends = arena_of(model).actions, arena_of(model).stopping.stops.ends or ()
     weights: Weights = {}
     lines: dict[str, list[int]] = {}
     for state, action, weight, line in rows:
@@ -35,6 +37,8 @@ def weights_of(model: Model, rows: Iterable[tuple[str, str, mpq, int]], source: 
             raise located(source, [line], f"the model has no state {show(state)}; it has {listing(model.states)}.")
         if weight < 0:
             raise located(source, [line], f"the probability {plain(weight)} is negative, in state {show(state)}.")
+        if action == STOP and state in ends:  # Our own answers say so, and no action plays a part there.
+            action = next(iter(actions[state]))
         if weight and (action := find_name(action, actions[state])) not in actions[state]:
             offered = listing(list(actions[state]))
             raise located(source, [line], f"state {show(state)} has no action {show(action)}; it has {offered}.")

@@ -114,7 +114,8 @@ def test_value_iteration_is_misled_but_the_answer_is_not():
 
 
 @pytest.mark.parametrize("worst", [False, True])
-def test_the_mean_of_a_large_model_to_a_tolerance(worst):
+@pytest.mark.parametrize("tol", ["1e-2", "1e-9", "1e-30"])
+def test_the_mean_of_a_large_model_to_a_tolerance(worst, tol):
     """A walk that may drift home with 3/4 or with 2/3 needs 2 or 3 steps for each place, apart from the far wall."""
     size, rows = 600, []
     for k in range(1, size):
@@ -193,7 +194,7 @@ def test_ends_with_a_discount():
     "terms", [{}, {"discount": "0.9"}, {"terminal": {"done": 1, "on": -1}}, {"floor": 0, "final": 1}]
 )
 def test_simulated_runs_agree(terms, horizon):
-    found = exact.value(tries(**terms), wealth="2.5", horizon=horizon)
+    found = exact.value(tries(**terms), wealth="2.1", horizon=horizon)
     played = exact.simulate(found.strategy, 2000)
     assert played.open == 0 and played.interval[0] <= found.upper and found.lower <= played.interval[1]
     assert 0 < found.lower < 1
@@ -244,7 +245,7 @@ def test_a_curve_with_interest_that_shrinks():
         (lambda: exact.bounds(tries(discount="1/2"), method="lp"), "the model has ends"),
         (lambda: exact.games.from_model(tries(discount="1/2")), "the model has ends"),
         (lambda: exact.mean(tries(final=1)), "needs no final wealth"),
-        (lambda: exact.mean(tries(discount=2)), "a discount of at most 1, but it is 2"),
+        (lambda: exact.mean(tries(discount=None, interest="1/2")), "a discount of at most 1, but it is 2"),
         (
             lambda: exact.mean(tries(until=None, discount="1/2", terminal={"on": 1})),
             "has terminal gains, but no run stops",

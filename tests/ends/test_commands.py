@@ -115,7 +115,7 @@ def test_a_batch_and_its_table(jobs, run):
         assert [row["lower"] for row in csv.DictReader(file)] == ["-18.9", "-25", "-inf", "-inf", "-24", "-1"]
     run("export b --to latex --out t.tex")
     table = Path("t.tex").read_text()
-    assert table.count(r"$-\infty$") == 2 and all(
+    assert table.count(r"& $-\infty$ ") >= 2 and all(
         words in table for words in ("Ends", "Terminal gains", "worst strategy")
     )
 

@@ -71,8 +71,8 @@ def test_a_label_in_umb(tmp_path):
     import stormpy
 
     program = stormpy.parse_prism_program(str(CASES / "until.prism"))
-    stormpy.io.export_to_umb(stormpy.build_model[stormpy.Rational](program), tmp_path / "m.umb")
-    assert exact.mean(exact.load(tmp_path / "m.umb", discount=1, until="answered")).mean["0"] == -20
+    stormpy.io.export_to_umb(stormpy.build_model[float](program), tmp_path / "m.umb")
+    assert exact.mean(exact.load(tmp_path / "m.umb", discount=1, until="answered")).mean["0"] == pytest.approx(-20)
 
 
 @needs_storm

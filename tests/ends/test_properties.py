@@ -96,7 +96,7 @@ def test_a_jani_property_counts_only_what_it_accumulates():
         ('Pmax=? [F{"after"}>=2 "answered"]', "a later visit to the goal may meet the bound"),
         ('Pmax=? [F>=2 "answered"]', "a lower bound on steps"),
         ('filter(max, Pmax=? [F "answered"], x=2)', "a filter on other states"),
-        ("Pmax=? [F x=", "syntax error"),
+        ("Pmax=? [F x=1", "syntax error"),
     ],
 )
 def test_what_does_not_fit_the_model(formula, words, calls):

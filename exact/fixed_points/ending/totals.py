@@ -10,12 +10,14 @@ from ...budget import Budget, OutOfBudget
 from ...display import listing
 from ...errors import InputError, option, show
 from ...numbers import Speller, magnitude
+from ..mean import HOPELESS
 from .course import Course, objects
 from .exactly import Effort, GainsForEver, TooDear, solve_exactly
 from .roughly import GRAINS, Policies, Rounded
-from .system import Scope, scope_of
+from .system import scope_of
 
 CHEAP = 2**28  # Bits that exact work may write before floats are tried. That takes about a second.
+LONG = 2**31  # The same before a warning, if only an exact answer will do.
 FEW_STATES = 200  # Up to here it is tried first even if a tolerance is given.
 
 
@@ -27,6 +29,10 @@ class Totals(NamedTuple):
     finite: np.ndarray
     chosen: np.ndarray
     rank: np.ndarray
+
+    @property
+    def width(self) -> mpq:
+        return max((self.upper - self.lower).tolist())
 
     def to_json(self, course: Course) -> list[list[Any]]:
         spell, names = Speller(), course.names
@@ -57,44 +63,59 @@ def rounded_totals(
     course: Course, constants: np.ndarray, is_worst: bool, budget: Budget, unit: mpq, is_chance: bool = False
 ) -> tuple[Totals, mpq] | None:
     """In whole grains, with the grain: the `unit` times a power of ten. None if floats cannot do it."""
-    system, scale = course.system, max(map(abs, constants.tolist())) or mpq(1)
-    scope, floats = scope_of(system, is_worst, is_chance), (constants / scale).astype(float)
+    scale = mpq(1) if is_chance else max(map(abs, constants.tolist())) or mpq(1)
+    return _rounded(course, constants, scale, is_worst, budget, unit, is_chance)
+
+
+def _rounded(
+    course: Course, constants: np.ndarray, scale: mpq, is_worst: bool, budget: Budget, unit: mpq, is_chance: bool
+) -> tuple[Totals, mpq] | None:
+    """The values are likely to be at least about the `scale`."""
+    system, floats = course.system, (constants / scale).astype(float)
+    scope = scope_of(system, is_worst, is_chance)
     values, chosen = Policies(system, scope, budget).best(-floats if is_worst else floats, scope.chosen)
-    if not np.isfinite(largest := max(1.0, np.abs(values).max())):
+    if not np.isfinite(values).all():
         return None
-    grain = unit * mpq(10) ** (magnitude((1 if is_chance else mpq(largest) * scale) / GRAINS / unit) + 1)
+    grain = unit * mpq(10) ** (magnitude(mpq(max(1.0, np.abs(values).max())) * scale / GRAINS / unit) + 1)
     top = int(1 / grain) if is_chance else None
-    rounded = Rounded(
-        system, floats * float(scale / grain), is_worst, top, budget, Scope(*scope[:2], chosen, scope.rank)
-    )
+    rounded = Rounded(system, floats * float(scale / grain), is_worst, top, budget, scope._replace(chosen=chosen))
     if (lower := rounded.lower()) is None or (upper := rounded.upper()) is None:
         return None
-    ends = (objects([grain * int(value) for value in each.tolist()]) for each in (lower, upper))
-    return Totals(*ends, scope.open, rounded.chosen, rounded.rank), grain  # type: ignore[call-arg]
+    low, high = (objects([grain * int(value) for value in each.tolist()]) for each in (lower, upper))
+    return Totals(low, high, scope.open, rounded.chosen, rounded.rank), grain
 
 
-def totals_within(
-    course: Course, constants: np.ndarray, is_worst: bool, tol: mpq | None, budget: Budget, is_chance: bool = False
-) -> Totals:
-    """Exactly if there is no tolerance, if that is cheap, or if floats fall short. Time may run out in that."""
+def _corrected(course: Course, constants: np.ndarray, known: Totals, is_worst: bool, budget: Budget) -> Totals | None:
+    """Floats solve again, for what is left beside the end that holds under every action. That gains some nine digits."""
+    system, base = course.system, known.lower if is_worst else known.upper
+    left = constants + system.expected(np.append(base, 0)) - base[system.owner]
+    left = np.clip(left, -HOPELESS * known.width, HOPELESS * known.width)
+    if not (found := _rounded(course, left, known.width, is_worst, budget, mpq(1), is_chance=False)):
+        return None
+    return found[0]._replace(lower=base + found[0].lower, upper=base + found[0].upper)
+
+
+def totals_within(course: Course, constants: np.ndarray, is_worst: bool, tol: mpq | None, budget: Budget) -> Totals:
+    """Exactly if there is no tolerance, if the model is small, or if floats fall short. Time may run out in that."""
     if tol is None or len(course.states) <= FEW_STATES:
         try:
-            return exact_totals(
-                course, constants, is_worst, Effort(budget, CHEAP * (4 if tol is None else 1)), is_chance
-            )
+            return exact_totals(course, constants, is_worst, Effort(budget, CHEAP if tol else LONG))
         except TooDear:
+            advice = f"Enclosures, as with {option('tol', '1e-9')}, are far quicker."
             if tol is None:
-                budget.alert(
-                    f"The exact means may be very long. Enclosures, as with {option('tol', '1e-6')}, are far quicker."
-                )
-    if tol is not None and (found := rounded_totals(course, constants, is_worst, budget, mpq(1), is_chance)):
-        if max((found[0].upper - found[0].lower).tolist()) <= tol:
-            return found[0]
-        try:
-            return exact_totals(course, constants, is_worst, Effort(budget, math.inf), is_chance)
-        except OutOfBudget:
-            return found[0]
-    return exact_totals(course, constants, is_worst, Effort(budget, math.inf), is_chance)
+                budget.alert(f"The exact means may be very long. {advice}")
+    best = None
+    found = tol and (first := rounded_totals(course, constants, is_worst, budget, mpq(1))) and first[0]
+    while found and (best is None or 2 * found.width < best.width):
+        if (best := found).width <= tol or budget.spent():
+            return best
+        found = _corrected(course, constants, best, is_worst, budget)
+    try:
+        return exact_totals(course, constants, is_worst, Effort(budget, math.inf))
+    except OutOfBudget:
+        if best is None:
+            raise
+        return best
 
 
 def chances_to_end(course: Course, is_worst: bool, budget: Budget) -> Totals:
@@ -103,7 +124,8 @@ def chances_to_end(course: Course, is_worst: bool, budget: Budget) -> Totals:
     try:
         return exact_totals(course, stops, is_worst, Effort(budget, CHEAP), is_chance=True)
     except TooDear:
-        return totals_within(course, stops, is_worst, mpq(1), budget, is_chance=True)
+        found = rounded_totals(course, stops, is_worst, budget, mpq(1), is_chance=True)
+        return found[0] if found else exact_totals(course, stops, is_worst, Effort(budget, math.inf), is_chance=True)
 
 
 def waiting_place(course: Course, finite: np.ndarray) -> str | None:
