@@ -18,7 +18,7 @@ from .errors import InputError
 from .fixed_points.certified import Bounds
 from .formats import load
 from .model import Controller, Model
-from .queries import bounds, curve, cvar, cvar_curve, mean, sure, threshold, value, var, wealth
+from .queries import bounds, curve, cvar, cvar_curve, erm, evar, mean, sure, threshold, value, var, wealth
 from .results.answers import Decision, Means, Result
 from .results.frames import from_dataframe, to_dataframe
 from .results.risk_curve import RiskCurve
@@ -54,6 +54,8 @@ __all__ = [
     "curve",
     "cvar",
     "cvar_curve",
+    "erm",
+    "evar",
     "from_dataframe",
     "games",
     "limits",

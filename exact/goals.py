@@ -90,6 +90,24 @@ class AreaGoal(Goal):
         return Proved(self, mpq(0), proved.upper * step.factor)
 
 
+@dataclass(frozen=True, kw_only=True)
+class EntropicGoal(Goal):
+    """The entropic measure of the wealth that a run needs: at an `aversion` per unit of wealth, or else at a `risk`.
+
+    The other is 0. Its engine takes the draw of a random start for what it is, so that step changes no number.
+    """
+
+    aversion: mpq
+    risk: mpq
+    is_drawn: bool = False
+
+    def before(self, step: Outcome) -> Goal:
+        return replace(self, is_drawn=True)
+
+    def after(self, step: Outcome, proved: Proved) -> Proved:
+        return proved._replace(goal=self)
+
+
 class Proved(NamedTuple):
     """The enclosure that a proof gives a goal.
 

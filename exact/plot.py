@@ -6,9 +6,10 @@ Each function returns a matplotlib ``Axes``. All but `batch` draw on one that th
 from .report.plots.batch import batch
 from .report.plots.canvas import save
 from .report.plots.curve import value, var, wealth
+from .report.plots.entropic import erm, evar
 from .report.plots.graph import graph, unfolding
 from .report.plots.paths import paths
 from .report.plots.risk import cvar
 from .report.plots.strategy import strategy
 
-__all__ = ["batch", "cvar", "graph", "paths", "save", "strategy", "unfolding", "value", "var", "wealth"]
+__all__ = ["batch", "cvar", "erm", "evar", "graph", "paths", "save", "strategy", "unfolding", "value", "var", "wealth"]

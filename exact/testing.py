@@ -33,6 +33,8 @@ __all__ = [
     "Refuted",
     "Undecided",
     "assert_cvar",
+    "assert_erm",
+    "assert_evar",
     "assert_mean",
     "assert_results",
     "assert_value",
@@ -227,6 +229,50 @@ def assert_cvar(
         If none is, but one is not proved right.
     """
     _assert_each(model, "cvar", state, horizon, _pairs(risk, cvar), options)
+
+
+def assert_erm(
+    model: Model, state: Name | None, aversion: Numbers, erm: Numbers, *, horizon: int | None = None, **options: Any
+) -> None:
+    """`erm` is the best entropic risk measure of the discounted return.
+
+    Parameters
+    ----------
+    model, state, horizon, **options
+        As for `assert_var`.
+    aversion : number or array
+        Positive.
+    erm : number or array
+        The number under test, or one for each level.
+
+    Raises
+    ------
+    Refuted, Undecided
+        As `assert_var` does.
+    """
+    _assert_each(model, "erm", state, horizon, _pairs(aversion, erm), options)
+
+
+def assert_evar(
+    model: Model, state: Name | None, risk: Numbers, evar: Numbers, *, horizon: int | None = None, **options: Any
+) -> None:
+    """`evar` is the best entropic value-at-risk of the discounted return.
+
+    Parameters
+    ----------
+    model, state, horizon, **options
+        As for `assert_var`.
+    risk : number or array
+        In (0, 1].
+    evar : number or array
+        The number under test, or one for each level.
+
+    Raises
+    ------
+    Refuted, Undecided
+        As `assert_var` does.
+    """
+    _assert_each(model, "evar", state, horizon, _pairs(risk, evar), options)
 
 
 def _assert_each(

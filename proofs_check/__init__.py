@@ -7,7 +7,7 @@ docs/certificates.md and docs/certificates-games.md, which say why each is sound
 2. errors, sizes, rationals, reading: from bytes to exact numbers (F). A limit only ever refuses.
 3. model, equations: the model and a policy (M, P), then bounds and means (B, E).
 4. table, then curve, curves, sweep: the two sorts of proof about Val (T, C).
-5. enclosures: from such a proof to a claim (Q, H).
+5. enclosures: from such a proof to a claim (Q, H). It hands entropic risk to entropic and exponential (X).
 6. playing: a policy with memory, and a random start (K). It only derives another model for 3 to 5.
 7. witnesses, programs, games: other evidence (Y, N, D, G, R). Nothing in 2 to 6 depends on it.
 8. words: how a verdict says a number.

@@ -76,7 +76,7 @@ def check(certificate: str | os.PathLike[str] | Json) -> Claim:
 def format_for(model: object, claim: object) -> str:
     """F2: a certificate names the first version that has all its fields, so that the oldest checker can read it."""
     about, claim = (each if isinstance(each, dict) else {} for each in (model, claim))
-    if any(name in claim for name in playing.FIELDS):
+    if any(name in claim for name in playing.FIELDS) or any(c.get("kind") in ("erm", "evar") for c in _members(claim)):
         return FORMATS[2]
     later = "floor" in about or "debt_interest" in about or about.get("interest", "") is None
     later |= any(each.get("kind") in ("cvar", "mean_enclosure") for each in _members(claim))

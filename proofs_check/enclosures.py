@@ -3,6 +3,7 @@
 from typing import cast
 
 from .curves import Curves
+from .entropic import NAMES, Rows
 from .equations import check_bounds
 from .errors import Rejected, show
 from .model import Model, layer_name, layered, read_horizon
@@ -20,6 +21,8 @@ FIELDS = {
     "cvar": (["risk", "wealth", "lower", "upper"], ["discount_first", "horizon"]),
     "threshold": (["threshold", "lower", "upper"], ["discount_first", "horizon"]),
     "curve": (["area"], ["horizon"]),
+    "erm": (["aversion", "lower", "upper"], ["discount_first", "horizon"]),
+    "evar": (["risk", "lower", "upper"], ["discount_first", "horizon"]),
 }
 
 
@@ -30,6 +33,9 @@ class Evidence:
         self.model, self.is_layered, self.scanned = model, False, 0
         self.best_tail = self.sure_tail = Rational(0)
         proof = dict(mapping(raw, "the proof"))
+        self.rows = Rows(model, proof, horizon) if "bits" in proof else None
+        if self.rows:
+            return
         horizon = None if model.keys else horizon  # A derived model holds its own.
         if horizon is not None and "tail" in proof:
             # H2: what follows the horizon is worth at most -min L, and can be made worth at least -max W1.
@@ -125,6 +131,8 @@ def _read_claim(model: Model, raw: object) -> Json:
 def _derive(claim: Json, evidence: Evidence) -> str:
     """Q1 to Q6, Q8: check that the claim follows from the evidence, and return it in words."""
     kind, state, name = claim["kind"], claim["state"], evidence.model.named(claim["state"])
+    if (kind in NAMES) != bool(evidence.rows):
+        raise Rejected("a proof by rows serves the entropic claims, and no others")
     if kind == "curve":
         evidence.check_area(state, claim["area"])
         area = enclosure(claim["area"], claim["area"])
@@ -148,6 +156,9 @@ def _derive(claim: Json, evidence: Evidence) -> str:
     rewards = f"the first {claim['horizon']} rewards" if "horizon" in claim else "all rewards"
     first = "discounted too" if claim.get("discount_first") else "undiscounted"
     subject = f"the return from {name} ({rewards}, the first {first})"
+    if evidence.rows:
+        evidence.rows.check(claim, evidence.model.keys[state] if evidence.model.keys else state, scale)
+        return f"The best {NAMES[kind]} {spell(claim[FIELDS[kind][0][0]])} of {subject} {within}."
     if kind == "var":
         evidence.check_wealth(state, 1 - claim["risk"], -upper / scale, -lower / scale)
         return f"The best value-at-risk at risk {spell(claim['risk'])} of {subject} {within}."

@@ -4,6 +4,7 @@
 ``writing``    from a model, a claim and a proof to one
 ``reader``     `accepted(certificate)`: its terms, its ``claims`` and its ``proofs`` as typed values
 ``curves``     a proof's curves, evaluated by the checker's own code
+``schedule``   the strategy of an entropic proof
 ``certified``  what all results share
 """
 

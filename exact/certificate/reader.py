@@ -30,6 +30,7 @@ from .claims import (
     term,
 )
 from .proofs import BoundsProof, CurveProof, Naming, Proof, RowProof, TableProof, Witness
+from .schedule import ScheduleProof
 
 T = TypeVar("T")
 
@@ -61,9 +62,11 @@ class Accepted:
         return read_claim(self._claim, self._model)
 
     @cached_property
-    def proof(self) -> Proof:
+    def proof(self) -> Proof | ScheduleProof:
         claim, naming = self.claim, Naming(self.interest, self.stopping.horizon, self._first_memory())
         match claim:
+            case Enclosures() if "bits" in self._proof:
+                return ScheduleProof(self._proof, naming)
             case Enclosures() if "table" in self._proof:
                 return TableProof(self._proof, naming)
             case Enclosures():

@@ -22,6 +22,8 @@ COMMANDS = {
     "value": "queries",
     "var": "queries",
     "cvar": "queries",
+    "erm": "entropic",
+    "evar": "entropic",
     "threshold": "queries",
     "sure": "queries",
     "mean": "queries",

@@ -39,8 +39,8 @@ def compare(
 ) -> int:
     """A verdict on each of another program's numbers.
 
-    RESULTS.csv has the columns query,state,at,value. The query is L, W1, U, mean, wealth, value, var, cvar or
-    threshold, and at is its probability, wealth, risk or threshold. A row is confirmed when
+    RESULTS.csv has the columns query,state,at,value. The query is L, W1, U, mean, wealth, value, var, cvar, erm,
+    evar or threshold, and at is its probability, wealth, risk, aversion or threshold. A row is confirmed when
     |value - truth| <= atol + rtol |truth| is proved, refuted when the opposite is, and otherwise undecided.
 
     Rows share certificates. --certificate c.json saves that of the first refuted row, and any others as c.2.json,

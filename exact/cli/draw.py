@@ -9,11 +9,14 @@ from typing import Any
 import click
 
 from ..certificate import Certificate, accepted
+from ..certificate.claims import Enclosures
 from ..certificate.proofs import OfWealth
+from ..certificate.schedule import ScheduleProof
 from ..display import unchecked
 from ..errors import InputError, option, placed, show
 from ..report.plots import batch as plots_batch
 from ..report.plots import curve as plots_curve
+from ..report.plots import entropic as plots_entropic
 from ..report.plots import risk as plots_risk
 from ..report.plots import strategy as plots_strategy
 from ..results.risk_curve import RiskCurve
@@ -28,6 +31,8 @@ OPTIONS = {
     "wealth": ["log_tail"],
     "var": ["log_tail", "discount_first"],
     "cvar": ["log_tail"],
+    "erm": [],
+    "evar": [],
     "strategy": ["state", "step"],
 }
 
@@ -38,7 +43,8 @@ OPTIONS = {
 @click.option(
     "--of",
     type=click.Choice(list(OPTIONS)),
-    help="As for curve, or the strategy.  [default: value or cvar for a curve, and otherwise strategy]",
+    help="As for curve, an entropic measure, or the strategy.  [default: value or cvar for a curve, erm or evar for"
+    " those, and otherwise strategy]",
 )
 @between_option
 @tail_option
@@ -59,9 +65,10 @@ def draw(run: Run, path: str, out: str, of: str | None, between: Any, **options:
         pictures = _pictures(certificate)
         of = of or next(iter(pictures))
         if of not in pictures:
+            maker = f"{of} MODEL" if of in ("erm", "evar") else f"curve MODEL --of {of}"
             raise InputError(
                 f"A {accepted(certificate).kind} certificate has no picture of {of}. It has --of {', '.join(pictures)}."
-                + f" solvency curve MODEL --of {of} --certificate FILE makes one that has." * (of != "strategy")
+                + f" solvency {maker} --certificate FILE makes one that has." * (of != "strategy")
             )
     given = {name: value for name, value in options.items() if value not in (None, False)}
     if needless := [name for name in given if name not in OPTIONS[of]]:
@@ -76,6 +83,9 @@ def draw(run: Run, path: str, out: str, of: str | None, between: Any, **options:
 
 def _pictures(certificate: Certificate) -> dict[str, Callable[..., Any]]:
     """What can be drawn of it. The usual picture comes first."""
+    if isinstance(accepted(certificate).proof, ScheduleProof):
+        kinds = dict.fromkeys(each.kind for each in accepted(certificate).claim_as(Enclosures, "numbers").members)
+        return {kind: partial(getattr(plots_entropic, kind), certificate) for kind in kinds}
     if not isinstance((read := accepted(certificate)).proof, OfWealth):
         raise InputError(
             f"A {read.kind} certificate has no picture: it holds no curve, and no strategy that depends on wealth."

@@ -184,8 +184,10 @@ def sure(run: Run, path: str, state: str | None, wealth: str) -> None:
     run.finish(found.to_json(), "\n".join(lines), found.certificate)
 
 
-def _answer(run: Run, path: str, query: Callable[..., Any], question: dict[str, Any]) -> int:
-    for name in {"prob", "risk"} & question.keys():
+def _answer(
+    run: Run, path: str, query: Callable[..., Any], question: dict[str, Any], save: Callable[..., Any] | None = None
+) -> int:
+    for name in {"prob", "risk", "aversion"} & question.keys():
         if "," in question[name]:
             return _answers(run, run.ask(query, path, **question | {name: _levels(question[name])}))
     result = run.ask(query, path, **question)
@@ -196,6 +198,7 @@ def _answer(run: Run, path: str, query: Callable[..., Any], question: dict[str, 
         lines.append(f"With {plain(claim.slack)} more wealth the strategy attains the upper end, {attained} or more.")
     if not (read.sort or read.start):
         lines.append(f"The strategy starts with action {show(result.strategy.action(*result.strategy.start))}.")
+    lines += save(result) if save else []
     run.finish(result.to_json(), "\n".join(lines), result.certificate)
     return PROVED if result.converged else UNDECIDED
 

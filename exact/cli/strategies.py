@@ -9,6 +9,7 @@ from proofs_check.words import exactly, is_in_full
 from ..budget import Budget
 from ..certificate import Certificate, accepted
 from ..certificate.proofs import OfWealth
+from ..certificate.schedule import ScheduleProof
 from ..display import unchecked
 from ..errors import Drawn, InputError, placed, show
 from ..kinds import KINDS
@@ -63,6 +64,8 @@ def _setting(found: Strategy) -> list[str]:
 
 
 def _meaning(found: Strategy) -> list[str]:
+    if isinstance(accepted(found.certificate).proof, ScheduleProof):
+        return ["Take these actions whatever the wealth. A state's row holds until its next one."]
     if not isinstance(accepted(found.certificate).proof, OfWealth):
         return ["Take these actions whatever the wealth."]
     factor = "interest" if found.model.has_interest and found.model.debt_interest is None else "factor"

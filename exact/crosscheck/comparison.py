@@ -49,8 +49,8 @@ def compare(
     model : Model
     results : path or DataFrame or iterable
         A table with the columns query, state, at and value, and optionally horizon, or rows of the first four. The
-        query is L, W1, U, mean, wealth, value, var, cvar or threshold, and at is its probability, wealth, risk or
-        threshold. A row whose probability or risk is out of range gets the verdict "error".
+        query is L, W1, U, mean, wealth, value, var, cvar, erm, evar or threshold, and at is its probability, wealth,
+        risk, aversion or threshold. A row whose level is out of range gets the verdict "error".
     atol, rtol : number, optional
         The absolute and the relative tolerance. At least one is needed.
     discount_first : bool

@@ -7,7 +7,7 @@ It returns None for a question to which it does not apply.
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple, assert_never, cast
+from typing import Literal, NamedTuple, assert_never, cast
 
 from gmpy2 import mpq
 
@@ -44,11 +44,13 @@ def _in_units(said: Assertion, factor: mpq | int) -> Assertion:
     return Assertion(replace(question, level=level), said.window.mapped(_scaling(kind.unit, factor)))
 
 
-def _scaling(unit: Unit, factor: mpq | int) -> mpq | int:
+def _scaling(unit: Unit | Literal["per money"], factor: mpq | int) -> mpq | int:
     """What a number in that unit is multiplied by, when amounts of money are by `factor`."""
     match unit:
         case "money":
             return factor
+        case "per money":  # An aversion is positive under either sign.
+            return 1 / mpq(abs(factor))
         case "probability":
             return 1
         case _:

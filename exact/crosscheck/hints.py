@@ -13,6 +13,7 @@ from typing import Any
 from gmpy2 import mpq
 
 from ..budget import Budget
+from ..kinds.entropic import Entropic
 from ..model import under_policy
 from ..numbers import significant
 from .conventions import CONVENTIONS, LOWER_QUANTILE, Convention, read_as
@@ -54,7 +55,14 @@ class _Inquiry:
         left = set(unexplained)
         closer = {each: found for each, found in closer.items() if 2 * len(left.intersection(found)) > len(found)}
         hints += [self.hint(each, found, False) for each, found in list(_best(closer).items())[:1]]
-        return hints + list(self.offset(unexplained))
+        return hints + list(self.offset(unexplained)) + list(self.nested(set(self.errors).difference(*proved.values())))
+
+    def nested(self, unexplained: set[int]) -> Iterator[Hint]:
+        said = {i: self.assertions[i] for i in sorted(unexplained)}
+        if entropic := {i: each for i, each in said.items() if isinstance(each.question.traits, Entropic)}:
+            from .nested import nested_hint
+
+            yield from nested_hint(self.rows, entropic, self.budget)
 
     def alike(self, examples: list[int], indices: list[int]) -> list[int]:
         """The rows that have the query of one of the examples."""

@@ -2,12 +2,13 @@
 
 ``kind``      what a kind must have
 ``solved``    those that are solved for all states at once, or decided: the bounds, the mean and `sure`
-``searched``  those that a search encloses
+``searched``  those that a search encloses, and ``entropic`` the two of them that need no curve
 """
 
 from typing import TypeAlias
 
 from ..certificate.claims import Enclosed
+from .entropic import ERM, EVAR
 from .kind import Asked, Column, Kind, Named, Searched, is_return, notation, return_factor, scale_of
 from .searched import CURVE, CVAR, THRESHOLD, VALUE, VAR, WEALTH
 from .solved import ALL_BOUNDS, EACH_BOUND, MEAN, SURE, AllBounds, Bound, Mean, Sure
@@ -31,7 +32,7 @@ __all__ = [
 
 AnyKind: TypeAlias = AllBounds | Bound | Mean | Sure | Searched
 
-_ALL: tuple[AnyKind, ...] = (ALL_BOUNDS, *EACH_BOUND, MEAN, SURE, WEALTH, VALUE, VAR, CVAR, THRESHOLD, CURVE)
+_ALL: tuple[AnyKind, ...] = (ALL_BOUNDS, *EACH_BOUND, MEAN, SURE, WEALTH, VALUE, VAR, CVAR, ERM, EVAR, THRESHOLD, CURVE)
 
 KINDS = {kind.name: kind for kind in _ALL}
 SEARCHED = {kind.name: kind for kind in _ALL if isinstance(kind, Searched)}

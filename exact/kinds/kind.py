@@ -22,7 +22,7 @@ class Level(NamedTuple):
     field: str
     noun: str
     read: Callable[[Any], mpq]
-    unit: Unit
+    unit: Unit | Literal["per money"]
 
 
 class Asked(NamedTuple):
@@ -99,7 +99,8 @@ class Named(Kind):
 class Searched(Named):
     """A search encloses its number, and finds a strategy with it."""
 
-    ALONE: ClassVar = "sure", "probability"  # Companies whose questions may each be exact by a table of their own.
+    # Companies whose questions may each be exact by a table of their own, or would each have to check all the rows.
+    ALONE: ClassVar = "sure", "probability", "erm", "evar"
 
     @abstractmethod
     def goal(self, asked: Asked, enough: Enough | None) -> Goal:

@@ -103,7 +103,7 @@ class Derivation:
 
     def lowered(self, proof: Json) -> Json:
         """A proof about `arena` as one about the checker's model. Only what it says of the start changes."""
-        if not (lift := self.lift):
+        if not (lift := self.lift) or "bits" in proof:  # Entropic rows are made for the draw itself.
             return proof
 
         def after(wealth: Any) -> str:

@@ -12,8 +12,9 @@ from gmpy2 import mpq
 from ..certificate import Certificate, Json, accepted
 from ..certificate.claims import Enclosed
 from ..certificate.proofs import OfWealth, Playable
+from ..certificate.schedule import ScheduleProof
 from ..display import CELL_DIGITS, html_block, text_table
-from ..errors import InputError, enforce, show
+from ..errors import InputError, enforce, option, show
 from ..files import PathLike, write_file
 from ..formats.table import format_table
 from ..kinds import SEARCHED, scale_of
@@ -88,6 +89,16 @@ class StrategyTable(tuple[Rule, ...]):
         return html_block("Which action at which wealth", *self._readable())
 
 
+class _ScheduleTable(StrategyTable):
+    """Its rules read no wealth, so it has the columns that ``--policy`` reads."""
+
+    def _columns(self) -> dict[str, str]:
+        return {name: title for name, title in super()._columns().items() if name not in ("start", "stop")}
+
+    def _repr_html_(self) -> str:
+        return html_block("Which action from which step on", *self._readable())
+
+
 class Strategy:
     """A certificate's own strategy, which attains what it proves.
 
@@ -97,7 +108,8 @@ class Strategy:
     ----------
     certificate : Certificate
         Of a claim about W, Val, a value-at-risk or its conditional form, a threshold or a curve. That of the bounds or
-        the means has one action for each state and step, whatever the wealth.
+        the means has one action for each state and step, whatever the wealth. So has that of an entropic measure,
+        whose table lists a state only at the steps at which its action changes.
     index : int, optional
         If it has a list of claims, the one from which to `start`.
 
@@ -114,7 +126,7 @@ class Strategy:
             raise InputError(f"A {self._read.kind} certificate has no strategy that depends on wealth or the step.")
         if self._read.memory:
             raise InputError(f"The certificate is about a given {self._read.sort}, so it has no strategy of its own.")
-        self._proof = proof
+        self._proof = proof.for_claim(self._claim) if isinstance(proof, ScheduleProof) else proof
         self.horizon: int | None = self._read.stopping.horizon
 
     @cached_property
@@ -140,7 +152,7 @@ class Strategy:
         state : str or int or tuple
         wealth : number
         step : int
-            The steps taken so far. It matters only under a horizon.
+            The steps taken so far. It matters only under a horizon, and for an entropic measure.
 
         Returns
         -------
@@ -202,11 +214,16 @@ class Strategy:
             rules = sum(len(proof.ranges(s, 0)[1]) for s in self.model.states if proof.covers(s, 0))
             enforce("bytes", 4 * self.horizon * rules * len(str(proof.best_tail)), "The table of all steps")
         states = self.model.states if state is None else [self.model.state(state)]
-        places = [(s, k) for k in steps for s in states if proof.covers(s, k)]
-        return StrategyTable(rule for place in places or [(states[0], step or 0)] for rule in self._rules(*place))
+        if isinstance(proof, ScheduleProof) and step is None:
+            places = sorted(((s, k) for s in states for k in proof.changes(s)), key=lambda place: place[1])
+        else:
+            places = [(s, k) for k in steps for s in states if proof.covers(s, k)]
+        table = _ScheduleTable if isinstance(proof, ScheduleProof) else StrategyTable
+        return table(rule for place in places or [(states[0], step or 0)] for rule in self._rules(*place))
 
     def _rules(self, state: str, step: int) -> Iterator[Rule]:
-        (state, step), when = self._locate(state, step), None if self.horizon is None else step
+        is_timed = self.horizon is not None or isinstance(self._proof, ScheduleProof)
+        (state, step), when = self._locate(state, step), step if is_timed else None
         if self._read.policy is not None:
             for action, weight in self._read.policy[state].items():
                 yield Rule(when, state, None, None, action, weight)
@@ -233,7 +250,7 @@ class Strategy:
         return f"<Strategy of a {self._claim.kind if self._claim else self._read.kind} certificate{horizon}>"
 
     def _repr_html_(self) -> str:
-        return self.table(step=0)._repr_html_()
+        return self.table(step=None if isinstance(self._proof, ScheduleProof) else 0)._repr_html_()
 
 
 def as_strategy(source: object) -> Strategy:
@@ -246,6 +263,11 @@ def as_strategy(source: object) -> Strategy:
 
 
 def proof_of(strategy: Strategy) -> OfWealth:
+    if isinstance(strategy._proof, ScheduleProof):
+        raise InputError(
+            f"The strategy of this {strategy._read.kind} certificate is a schedule, with no wealth to simulate, draw or"
+            f" guarantee. Its table lists it, and any query certifies what it earns, with {option('policy')}."
+        )
     if not isinstance(strategy._proof, OfWealth):
         raise InputError(f"A {strategy._read.kind} certificate has no strategy that depends on wealth.")
     return strategy._proof

@@ -44,11 +44,12 @@ def as_policy(model: Model, source: Any) -> Policy | None:
 
 
 def _by_step(strategy: Strategy) -> Policy:
-    """That of the bounds or the means."""
+    """That of the bounds, the means or an entropic measure."""
     steps: dict[int, Any] = {}
     for rule in strategy.table():
         steps.setdefault(rule.step or 0, {})[rule.state] = {rule.action: mpq(1)}
-    return schedule_of(steps) if strategy.horizon or len(steps[0]) < len(strategy.model.states) else steps[0]
+    is_timed = strategy.horizon or len(steps) > 1
+    return schedule_of(steps) if is_timed or len(steps[0]) < len(strategy.model.states) else steps[0]
 
 
 def _unrolled(strategy: Strategy) -> Remembering:

@@ -7,6 +7,7 @@ go on from the latest work, and none accepts once every goal is settled.
 from ..budget import Budget
 from ..goals import AreaGoal, Found, Goal, OfWealth, ShortfallGoal, ValueGoal, WealthGoal
 from .engine import Engine, Search
+from .entropic import ROWS
 from .floats.lines import FINER_LINES, LINES
 from .floats.multiples import MULTIPLES
 from .horizon import HORIZON
@@ -34,6 +35,7 @@ PLAN: tuple[Engine, ...] = (
     FINER_LINES,  # One jump makes up much of an enclosure, so the last two try harder once.
     LONGER_UNFOLDING,
     PATCHES,  # What lines cannot do for the shortfall.
+    ROWS,  # Entropic risk, which none of the others knows.
 )
 
 WORK: dict[type[Goal], type[Work]] = {

@@ -4,6 +4,7 @@ from fractions import Fraction
 from itertools import pairwise, product
 from types import SimpleNamespace
 
+from tests.checker.entropy import entropic_refuted
 from tests.checker.pairs import played
 from tests.oracle import Oracle, WealthOracle
 from tests.oracle import fraction as q
@@ -53,6 +54,8 @@ def of_returns(interest, actions):
 def _refuted(model, claim, proof):
     if claim["kind"] == "list":
         return any(_refuted(model, each, proof) for each in claim["claims"])
+    if claim["kind"] in ("erm", "evar"):
+        return entropic_refuted(model, claim)
     if claim["kind"] in ("var", "cvar", "threshold", "mean", "mean_enclosure"):
         return _return_refuted(model, claim)
     return _solvency_refuted(WealthOracle(model.actions, model.floor, model.debt, claim.get("horizon")), claim, proof)

@@ -59,6 +59,10 @@ def to_smt2(certificate: str | os.PathLike[str] | Json) -> str:
     if isinstance(asked := table(raw, "the certificate").get("claim"), dict):
         for field in (each for each in UNSTATED if each in asked):
             raise InputError(f"The SMT-LIB export does not state a claim with {UNSTATED[field]}. Use proofs-check.")
+        if isinstance(raw.get("proof"), dict) and "bits" in raw["proof"]:
+            raise InputError(
+                "The SMT-LIB export does not state erm or evar, whose exp is not linear. Use proofs-check."
+            )
     version = name(table(raw, "the certificate").get("format"), "the format", ["exact-solvency/1", "exact-solvency/2"])
     fields(raw, "the certificate", ["format", "model", "claim", "proof"], ["notes"])
     for note in entries(raw.get("notes", []), "the notes"):

@@ -1,0 +1,153 @@
+"""From a first entropic proof to finer ones, for as long as their check can be paid for."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from itertools import accumulate
+from typing import cast
+
+from gmpy2 import lcm, mpq
+
+from proofs_check.entropic import LOWER, UPPER, span
+from proofs_check.rationals import width
+from proofs_check.sizes import limit
+
+from ...budget import Budget, OutOfBudget
+from ...errors import InputError
+from ...goals import EntropicGoal, Found
+from ...numbers import significant
+from ..ledger import GRACE
+from ..problem import Problem
+from .chains import Chains, Rung, Setting, TooLarge
+from .cover import Cover
+from .drafts import Draft
+from .rows import Row
+
+FINER = 1000  # From one tolerance to the next. With less, the coarse ones would cost more than the last.
+RETRY = 10  # The same, after a proof was too large or too dear.
+ERRORS = 8  # In a tolerance. Two rows take up to half of it, and the rest is for the gaps between aversions.
+EXACT_OUTCOMES = 200_000  # Read in rationals, in the hope of an exact end. That takes some tenths of a second.
+EXACT_STEPS, EXACT_BYTES = 1000, 400  # Longer numbers would slow down the check of all other rows.
+SMALL = 2000  # Outcomes. Up to here the exact mean is always tried.
+TEXT_BYTES = 60  # Of a value in the file, beside its digits.
+
+
+def enclose(problem: Problem) -> Found:
+    """The best proof that fits the budget, which may be the first one."""
+    search = _Search(problem)
+    best, obstacle, step = search.first_draft(), "", FINER
+    while not all(each.met for each in best.proved) and step:
+        try:
+            for draft in search.finer(best, step):
+                best = draft if _missed(draft) <= _missed(best) else best
+                problem.budget.progress(f"width {significant(_missed(best), 2, 'up')}, {len(draft.upper)} aversions")
+        except TooLarge as error:
+            obstacle, step = f"a finer proof would pass {error}", RETRY * (step > RETRY)
+        except OutOfBudget:
+            obstacle, step = problem.budget.reason(), RETRY * (step > RETRY and not problem.budget.spent())
+    problem.budget.progress("checking the certificate")
+    return Found(best.proved, best.to_json(), "" if all(each.met for each in best.proved) else obstacle)
+
+
+def _missed(draft: Draft) -> mpq:
+    """The largest width that is wider than asked."""
+    return max((each.width for each in draft.proved if not each.met), default=mpq(0))
+
+
+class _Search:
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.budget, self.goals = problem, problem.budget, cast(list[EntropicGoal], problem.goals)
+        horizon, whole = problem.horizon or problem.arena.stopping.horizon, problem.part.whole
+        self.setting = Setting(problem.arena, (goal.state for goal in self.goals), self.goals[0].is_drawn, horizon)
+        self.cover, self.sure, self.error = Cover(self.setting), list[Row](), mpq(0)
+        self.span = span(whole.as_checked(), whole.interest, horizon)
+
+    def draft(self, lower: list[Row], upper: list[Row]) -> Draft:
+        return Draft(self.setting, self.goals, lower, upper, self.span)
+
+    def first_draft(self) -> Draft:
+        """From the sure return to the mean, or with a discount from the worst gain to the best, which costs nothing."""
+        setting, exactly = self.setting, self.setting.exactly
+        if setting.rho > 1:
+            loops = (
+                setting.loop(exactly, side, [setting.resting(side)] * len(setting.names)) for side in (LOWER, UPPER)
+            )
+            lower, upper = (
+                [setting.first(exactly, side, row)] for side, row in zip((LOWER, UPPER), loops, strict=True)
+            )
+        else:
+            chains = Chains(setting, (setting.size or mpq(1)) / FINER, Budget(memory=self.budget.memory))
+            try:
+                with chains.context:
+                    lower, upper = [chains.lower(None)], [chains.mean]
+            except TooLarge as error:
+                raise InputError(f"Each step of this horizon needs two rows, which would pass {error}.") from None
+        self.sure = self._exact_rows(LOWER) + lower
+        wants_mean = setting.arena.size <= SMALL or all(goal.risk == 1 for goal in self.goals)
+        if means := self._exact_rows(UPPER) if wants_mean else []:
+            # The mean's own rows also bound it from below, which is all that a risk of 1 needs.
+            return self.draft(self.sure + means, means)
+        return self.draft(self.sure, upper)
+
+    def _exact_rows(self, side: int) -> list[Row]:
+        """The first row of the sure return or of the mean, unless that is dear or its numbers are long."""
+        setting, exactly, vectors = self.setting, self.setting.exactly, self.problem.part.vectors
+        names, aversion, row = setting.names, None if side == LOWER else mpq(0), None
+        if self.budget.spent():
+            return []
+        if steps := setting.horizon:
+            if steps > EXACT_STEPS or sum(setting.reached(k).size for k in range(steps)) > EXACT_OUTCOMES:
+                return []
+            for step in reversed(range(steps)):
+                row = exactly.step(side, aversion, setting.reached(step), row)
+                if width(max(row.values, key=width)) > EXACT_BYTES:
+                    return []
+        elif side == LOWER and vectors:
+            row = setting.loop(exactly, side, (-vectors.W1[s] for s in names), (vectors.action[s] for s in names))
+        elif side == UPPER and (means := self.problem.exact_means):
+            values, actions = (means[s].lower / setting.rho for s in names), (means[s].action for s in names)
+            row = setting.loop(exactly, side, values, actions)
+        return [setting.first(exactly, side, row)] if row and _has_short_denominator(row) else []
+
+    def finer(self, best: Draft, step: int) -> Iterator[Draft]:
+        """Proofs for a tolerance that is so many times less than what the `best` one misses, or else for the goals'."""
+        least = min(each.goal.tol for each in best.proved if not each.met)
+        coarse = _missed(best) / step
+        tol = least if coarse < least * RETRY and step > RETRY else max(least, coarse)
+        error, places = tol / ERRORS, set(self.cover.places)
+        if self.error and 2 * error > self.error:  # The last try fell short, so its estimate of the error was too low.
+            error = self.error / 2
+        chains = Chains(self.setting, error, self.budget)
+        try:
+            with chains.context:
+                for draft in self._drafts(chains, tol):
+                    yield self._affordable(draft)
+        except (TooLarge, OutOfBudget):
+            self.cover.places = places
+            raise
+        self.error = error
+
+    def _drafts(self, chains: Chains, tol: mpq) -> Iterator[Draft]:
+        if self.goals[0].risk:
+            tols = [max(tol, goal.tol * 99 / 100) for goal in self.goals]
+            yield from self.cover.drafts(chains, self.goals, tols, self.sure, self.span)
+        else:
+            aversions = {goal.aversion for goal in self.goals}
+            tops = [Rung((aversion,)) for aversion in sorted(aversions) if aversion > chains.least_aversion]
+            yield self.draft([*self.sure, *map(chains.lower, sorted(aversions))], [chains.mean, *chains.upper(tops)])
+
+    def _affordable(self, draft: Draft) -> Draft:
+        if draft.work > limit("work"):
+            raise TooLarge("the limit on work")
+        if draft.values * (TEXT_BYTES + draft.bits) > limit("bytes"):
+            raise TooLarge("the limit on bytes")
+        if self.budget.remaining() < math.inf and not self.budget.stopped and self.budget.spent(draft.price - GRACE):
+            raise OutOfBudget
+        return draft
+
+
+def _has_short_denominator(row: Row) -> bool:
+    """The checker brings all values to a common one."""
+    commons = accumulate((value.denominator for value in row.values), lcm)
+    return all(common.bit_length() <= 8 * EXACT_BYTES for common in commons)
