@@ -4,10 +4,8 @@ from functools import cache
 
 
 class Exp:
-    """In what `below` takes and gives, an integer stands for itself over `one`."""
-
     def __init__(self, bits: int) -> None:
-        self.bits, self.one, self.table = bits, 2**bits, cache(self.by_squaring)
+        self.bits, self.one, self.table = bits, 2**bits, cache(self.by_squaring)  # An integer x stands for x/one.
 
     def by_squaring(self, k: int) -> int:
         """At x = k/64. For y = x / 2**n, exp(y) >= 1 + y > 0, and that is squared n times, in multiples of 1/4**n."""

@@ -51,10 +51,7 @@ def entropic_refuted(model, claim):
     beta, horizon = float(1 / q(model.interest)), claim.get("horizon", math.inf)
     gains = [float(o[2]) for table in model.actions.values() for each in table.values() for o in each]
     k, steps = beta if claim.get("discount_first") else 1, horizon if beta >= 1 else min(horizon, MOST_STEPS)
-    # A random start has become a step, which made the claim's amounts smaller by one discount.
-    level = (
-        float(q(claim["aversion"])) * k / beta ** ("start" in claim) if "aversion" in claim else float(q(claim["risk"]))
-    )
+    level = float(q(claim["aversion"])) * k if "aversion" in claim else float(q(claim["risk"]))
     truth = entropic(model.actions, beta, claim["state"], claim["kind"], level, steps)
     rest = beta**steps / (1 - beta) if steps < horizon else 0
     margin = (rest + MARGIN * sum(beta**step for step in range(steps))) * max(1, *map(abs, gains))

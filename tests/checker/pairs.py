@@ -50,6 +50,7 @@ def played(model, claim):
             actions["start"] = {"draw": [(repr((s, first)), q(p), 0, rho) for s, p in claim["start"].items()]}
             amounts = MONEY.get(member["kind"], ("lower", "upper", "mean", "L", "W1", "U"))
             member |= {name: q(member[name]) / rho for name in amounts if name in member}
+            member |= {"aversion": q(member["aversion"]) * rho} if "aversion" in member else {}
             member |= {"horizon": member["horizon"] + 1} if "horizon" in member else {}
         else:
             member["state"] = places[0]

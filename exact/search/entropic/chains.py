@@ -26,6 +26,7 @@ from .rows import FLOATS, LONG_FLOATS, RATIONALS, Row, Shape, States, Stepper
 
 FLOAT_BITS = 50  # A sum of n floats is right to a quarter of a unit while n times their size is below 2**this units.
 LEAST_CHANCE = mpq(1, 10**250)  # A float would lose a smaller one.
+HOPE = 4  # Hoeffding's bound is taken to be this many times too high. Where it is not, the search tries again.
 
 # Memory, in bytes. A value is text in the certificate, and a rational and an integer in the checker.
 BYTES_PER_VALUE, BYTES_PER_ROW = 400, 2_500
@@ -167,14 +168,14 @@ class Chains:
 
     @cached_property
     def _caution(self) -> mpq:
-        """By Hoeffding's lemma, step by step, a row at aversion a is at most a times this below the mean."""
+        """By Hoeffding's lemma a row at aversion a is at most `HOPE` * a times this below the mean."""
         rows = [self.mean, *filter(None, self._means[: self.steps])]
         spread, length = max(mpq(1), *map(self.stepper.spread, rows)) * self.unit, self.setting.length + 1
-        return spread**2 / 8 * (length if self.setting.rho >= 1 else length**2)
+        return spread**2 / (8 * HOPE) * (length if self.setting.rho >= 1 else length**2)
 
     @cached_property
     def least_aversion(self) -> mpq:
-        """Up to this one, ERM is within the error of the mean."""
+        """Up to this one, ERM is within about the error of the mean."""
         return mpq(10) ** magnitude(self.error / self._caution)
 
     def _depth(self, aversion: mpq) -> int:

@@ -21,7 +21,7 @@ from .rows import Row
 
 SPARE_BITS = 12  # The checker's exp loses a last bit in each term of its series. It must be right to a quarter unit.
 # The time of a check, in bounds on exp. Few outcomes of a dominated action need one, so this errs on the dear side.
-PER_OUTCOME, PER_VALUE, PER_ROW, PER_MODEL_OUTCOME = 0.7, 8, 25, 20
+PER_OUTCOME, PER_VALUE, PER_ROW, PER_MODEL_OUTCOME = 1.0, 6, 15, 20
 
 
 class Draft:

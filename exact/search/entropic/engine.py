@@ -13,7 +13,8 @@ from proofs_check.entropic import LOWER, UPPER, span
 from proofs_check.rationals import width
 from proofs_check.sizes import limit
 
-from ...budget import Budget, OutOfBudget
+from ...budget import Allowance, Budget, OutOfBudget
+from ...display import count
 from ...errors import InputError
 from ...goals import EntropicGoal, Found
 from ...numbers import significant
@@ -35,19 +36,17 @@ TEXT_BYTES = 60  # Of a value in the file, beside its digits.
 
 def enclose(problem: Problem) -> Found:
     """The best proof that fits the budget, which may be the first one."""
-    search = _Search(problem)
-    best, obstacle, step = search.first_draft(), "", FINER
-    while not all(each.met for each in best.proved) and step:
+    search, obstacle = _Search(problem), ""
+    for step in FINER, RETRY:
         try:
-            for draft in search.finer(best, step):
-                best = draft if _missed(draft) <= _missed(best) else best
-                problem.budget.progress(f"width {significant(_missed(best), 2, 'up')}, {len(draft.upper)} aversions")
-        except TooLarge as error:
-            obstacle, step = f"a finer proof would pass {error}", RETRY * (step > RETRY)
-        except OutOfBudget:
-            obstacle, step = problem.budget.reason(), RETRY * (step > RETRY and not problem.budget.spent())
+            while _missed(before := search.best):
+                search.refine(step)
+        except (TooLarge, OutOfBudget) as error:
+            obstacle = f"a finer proof would pass {error}" if isinstance(error, TooLarge) else problem.budget.reason()
+            if search.best is not before:  # It got part of the way, so smaller steps would end at the same place.
+                break
     problem.budget.progress("checking the certificate")
-    return Found(best.proved, best.to_json(), "" if all(each.met for each in best.proved) else obstacle)
+    return Found(search.best.proved, search.best.to_json(), obstacle if _missed(search.best) else "")
 
 
 def _missed(draft: Draft) -> mpq:
@@ -56,12 +55,16 @@ def _missed(draft: Draft) -> mpq:
 
 
 class _Search:
+    """`sure` has lower rows at an infinite aversion, and `error` is that of the last chains that were finished."""
+
     def __init__(self, problem: Problem) -> None:
-        self.problem, self.budget, self.goals = problem, problem.budget, cast(list[EntropicGoal], problem.goals)
+        self.problem, self.goals = problem, cast(list[EntropicGoal], problem.goals)
+        self.budget = Allowance(problem.budget)  # It ends early enough to check the best proof.
         horizon, whole = problem.horizon or problem.arena.stopping.horizon, problem.part.whole
         self.setting = Setting(problem.arena, (goal.state for goal in self.goals), self.goals[0].is_drawn, horizon)
         self.cover, self.sure, self.error = Cover(self.setting), list[Row](), mpq(0)
         self.span = span(whole.as_checked(), whole.interest, horizon)
+        self.best = self.first_draft()
 
     def draft(self, lower: list[Row], upper: list[Row]) -> Draft:
         return Draft(self.setting, self.goals, lower, upper, self.span)
@@ -110,10 +113,10 @@ class _Search:
             row = setting.loop(exactly, side, values, actions)
         return [setting.first(exactly, side, row)] if row and _has_short_denominator(row) else []
 
-    def finer(self, best: Draft, step: int) -> Iterator[Draft]:
-        """Proofs for a tolerance that is so many times less than what the `best` one misses, or else for the goals'."""
-        least = min(each.goal.tol for each in best.proved if not each.met)
-        coarse = _missed(best) / step
+    def refine(self, step: int) -> None:
+        """Aim at a tolerance so many times less than what the best proof misses, or else at that of the goals."""
+        self.budget.insist()
+        least, coarse = min(each.goal.tol for each in self.best.proved if not each.met), _missed(self.best) / step
         tol = least if coarse < least * RETRY and step > RETRY else max(least, coarse)
         error, places = tol / ERRORS, set(self.cover.places)
         if self.error and 2 * error > self.error:  # The last try fell short, so its estimate of the error was too low.
@@ -122,7 +125,7 @@ class _Search:
         try:
             with chains.context:
                 for draft in self._drafts(chains, tol):
-                    yield self._affordable(draft)
+                    self._keep(draft)
         except (TooLarge, OutOfBudget):
             self.cover.places = places
             raise
@@ -137,14 +140,20 @@ class _Search:
             tops = [Rung((aversion,)) for aversion in sorted(aversions) if aversion > chains.least_aversion]
             yield self.draft([*self.sure, *map(chains.lower, sorted(aversions))], [chains.mean, *chains.upper(tops)])
 
-    def _affordable(self, draft: Draft) -> Draft:
+    def _keep(self, draft: Draft) -> None:
+        """If it is no worse than the best, and its check fits the limits and the time that is left."""
         if draft.work > limit("work"):
             raise TooLarge("the limit on work")
         if draft.values * (TEXT_BYTES + draft.bits) > limit("bytes"):
             raise TooLarge("the limit on bytes")
-        if self.budget.remaining() < math.inf and not self.budget.stopped and self.budget.spent(draft.price - GRACE):
-            raise OutOfBudget
-        return draft
+        if _missed(draft) > _missed(self.best):
+            return
+        if (seconds := self.problem.budget.remaining()) < math.inf:
+            if draft.price > seconds + GRACE and not self.budget.stopped:
+                raise OutOfBudget
+            self.budget.reserve = draft.price
+        self.best, widest = draft, max(each.width for each in draft.proved)
+        self.budget.progress(f"width {significant(widest, 2, 'up')}, {count(len(draft.upper), 'aversion')}")
 
 
 def _has_short_denominator(row: Row) -> bool:
