@@ -6,7 +6,7 @@ from operator import mul
 from .errors import Rejected, show
 from .exponential import Exp
 from .model import Model
-from .rationals import Rational, common_denominator, rational, width
+from .rationals import Rational, common_denominator, rational, spell, width
 from .reading import Json, array, flag, one_of, record
 from .sizes import enforce
 
@@ -23,7 +23,7 @@ def read_rows(model: Model, raw: object, side: int, horizon: int | None) -> list
         a = None if side == LOWER and row["aversion"] is None else rational(row["aversion"], "an aversion")
         values = {s: rational(v, "a value") for s, v in record(row["values"], "a row", [], model.actions).items()}
         record(row.get("actions", values), "the actions of a row", values)
-        if (a and a < 0) or type(later := row["next"]) is not int or not 0 <= later <= own:
+        if type(later := row["next"]) is not int or not 0 <= later <= own or (a and a < 0):
             raise Rejected(f"row {own} needs an aversion from 0 on, and a next row from 0 to {own}")
         if needed and later == own and any(side * value < 0 for value in values.values()):
             raise Rejected(f"row {own} reads itself, so with a horizon it must also bound a return of 0")
@@ -106,9 +106,9 @@ class Rows:
 
 def span(model: Model, rho: Rational, horizon: int | None) -> Rational:
     """X9: no two returns differ by more."""
-    gains, least = [gain for *_, gain in model.rows()], min(rho, Rational(1))
-    enforce("digits", (horizon or 0) * (least.denominator.bit_length() - 1) // 3, "the discount over the horizon")
-    sums = ([horizon / least**horizon] if horizon else []) + ([1 / (rho - 1)] if rho > 1 else [])
+    gains, growing = [gain for *_, gain in model.rows()], horizon if horizon and rho < 1 else 0
+    enforce("digits", growing * len(spell(rho)), "the discount over the horizon")
+    sums = ([horizon / rho**growing] if horizon else []) + ([1 / (rho - 1)] if rho > 1 else [])
     return (max(gains) - min(gains)) * min(sums)
 
 

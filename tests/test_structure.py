@@ -32,7 +32,7 @@ def test_nor_can_one_without_one_of_its_methods(part):
 
 
 def test_the_checker_the_kinds_and_the_smt_export_know_the_same_claims():
-    assert set(SEARCHED) == set(enclosures.FIELDS) == set(smt_claims.KINDS)
+    assert set(SEARCHED) == set(enclosures.FIELDS) == {*smt_claims.KINDS, "erm", "evar"}  # It refuses those by name.
     assert all(kind.level.field == enclosures.FIELDS[name][0][0] for name, kind in SEARCHED.items() if kind.level)
 
 

@@ -65,9 +65,11 @@ def draw(run: Run, path: str, out: str, of: str | None, between: Any, **options:
         pictures = _pictures(certificate)
         of = of or next(iter(pictures))
         if of not in pictures:
+            kind = accepted(certificate).kind
             maker = f"{of} MODEL" if of in ("erm", "evar") else f"curve MODEL --of {of}"
             raise InputError(
-                f"A {accepted(certificate).kind} certificate has no picture of {of}. It has --of {', '.join(pictures)}."
+                f"{'An' if kind[0] == 'e' else 'A'} {kind} certificate has no picture of {of}."
+                + f" It has --of {', '.join(pictures)}."
                 + f" solvency {maker} --certificate FILE makes one that has." * (of != "strategy")
             )
     given = {name: value for name, value in options.items() if value not in (None, False)}

@@ -23,8 +23,8 @@ FINE = {"machine": "0.001", "ruin": "0.001", "cliff": "0.001", "population": "1"
 PROBS = ["0.01", "0.25", "0.5", "0.75", "0.95", "0.999"]
 
 
-def job(*call):
-    command = [sys.executable, "-m", "tests.benchmarks.jobs", json.dumps(call)]
+def job(*call, module="jobs"):
+    command = [sys.executable, "-m", f"tests.benchmarks.{module}", json.dumps(call)]
     return json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout.splitlines()[-1])
 
 
@@ -105,6 +105,15 @@ def tail_means(folder):
         row(f"{name} to {tol}", found["answer"], *(f"{found[query]:.2f} s" for query in ("cvar", "var")))
 
 
+def entropic(folder):
+    for query, title in ("erm", "ERM at 0.1 to 1e-4"), ("evar", "EVaR at 10%"):
+        header(title, "Answer", "Search and check", "Peak memory", "NumPy's answer", "Its time")
+        for name, state in STARTS.items() if folder.is_dir() else ():
+            found = job(str(folder / f"{name}.csv"), state, query, module="entropic")
+            cells = "{answer}|{seconds:.2f} s|{peak:.0f} MB|{peer:.6f}|{peer_seconds:.2f} s".format(**found)
+            row(name, *cells.split("|"))
+
+
 def controllers():
     header("Query", "Pairs reached", "Under a controller", "The chain as a model")
     for query in "mean", "var", "cvar":
@@ -173,7 +182,9 @@ def cold_starts(scratch):
 def main():
     parser = argparse.ArgumentParser(prog="make bench ARGS=", description=__doc__)
     parser.add_argument("--domains", type=Path, default=SHARED / "domains", help="the folder with machine.csv etc.")
-    parser.add_argument("--only", choices=["storm", "models", "cvar", "horizons", "floors", "memory", "start"])
+    parser.add_argument(
+        "--only", choices=["storm", "models", "cvar", "entropic", "horizons", "floors", "memory", "start"]
+    )
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         if options.only in (None, "storm"):
@@ -182,6 +193,8 @@ def main():
             larger_models(Path(name), options.domains)
         if options.only in (None, "cvar"):
             tail_means(options.domains)
+        if options.only in (None, "entropic"):
+            entropic(options.domains)
         if options.only in (None, "horizons"):
             long_horizons(Path(name), options.domains.parent)
         if options.only in (None, "floors"):

@@ -30,7 +30,7 @@ def certificate(about, claim, proof=None):
     first = plain and not kinds & {"cvar", "mean_enclosure"} and not ("mean" in kinds and "discount_first" in claim)
     if first and any("horizon" in each for each in claims):
         first = claim["kind"] in ("var", "threshold") and Fraction(about["interest"]) > 1
-    version = 3 if {"schedule", "controller", "start"} & set(claim) else 1 if first else 2
+    version = 3 if {"schedule", "controller", "start"} & set(claim) or kinds & {"erm", "evar"} else 1 if first else 2
     return {"format": f"exact-solvency/{version}", "model": about, "claim": claim, "proof": proof or {}}
 
 

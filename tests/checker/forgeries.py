@@ -59,6 +59,7 @@ from tests.checker.building import (
     vectors,
     wealth,
 )  # fmt: skip
+from tests.checker.forged_rows import FORGED_ROWS
 from tests.checker.played import BETS, CONTROLLED, DRAWN, LATE, PAIR, SCHEDULED, UNTIL, means
 
 
@@ -73,7 +74,7 @@ class Forgery(NamedTuple):
     stuck: bool = False  # Without the rule, the check lacks something that it needs to go on.
 
 
-FORGERIES = []
+FORGERIES = [Forgery(*fields, **options) for fields, options in FORGED_ROWS]
 
 
 def forge(*fields, **options):

@@ -70,6 +70,7 @@ from tests.checker.building import (
 )  # fmt: skip
 from tests.checker.forgeries import BRIDGE, ENDED, FORK, OVERDRAFT, PLAYED, PROGRAMS, RESTING, TWO_STEPS
 from tests.checker.played import CONTROLLED, DERIVED, SCHEDULED, means
+from tests.checker.rows import ENTROPIC
 from tests.checker.truth import refuted
 
 TWO = "With interest factor 2:\n"
@@ -473,6 +474,7 @@ TRUE = {
         f" {RETURN('the first 1', 'discounted too')} is exactly 2.",
     ),
     **DERIVED,
+    **ENTROPIC,
 }
 each_true = pytest.mark.parametrize("name", TRUE)
 FREE = "notes", "claims", "outcomes", "table", "schedule", "act", "update"  # Lists of any length.

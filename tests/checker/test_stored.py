@@ -28,6 +28,7 @@ def test_every_kind_and_every_sort_of_proof_is_stored():
     stored = [read(path) for path in STORED]
     assert {each["claim"]["kind"] for each in stored} == {*RULES, "game", "mean_payoff"}
     parts = {"lower", "upper", "bounds", "table", "tail", "lp", "game", "levels", "strategy", "opponent", "layers"}
+    parts |= {"bits"}
     assert {part for each in stored for part in each["proof"]} == parts
     assert {field for each in stored for field in each["claim"]} >= {"policy", "horizon", "slack", "discount_first"}
     assert {field for each in stored for field in each["claim"]} >= {"schedule", "controller", "start"}

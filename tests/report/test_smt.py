@@ -19,6 +19,7 @@ from exact.report.smt import to_smt2
 from tests.checker.building import STORED, UNDISCOUNTED, certificate, mean_between
 from tests.checker.forgeries import FORGERIES
 from tests.checker.played import DERIVED
+from tests.checker.rows import ENTROPIC
 from tests.checker.test_claims import TRUE
 from tests.report.certificates import (
     AWKWARD,
@@ -35,7 +36,7 @@ from tests.report.certificates import (
 z3 = pytest.importorskip("z3")
 
 TINY = mpq(1, 10**30)
-BY_HAND = {f"by hand: {name}": data for name, (data, _) in TRUE.items() if name not in DERIVED}
+BY_HAND = {f"by hand: {name}": data for name, (data, _) in TRUE.items() if name not in DERIVED | ENTROPIC}
 each_accepted = pytest.mark.parametrize("name", [*MAKERS, *BY_HAND])
 
 

@@ -51,7 +51,7 @@ def is_outside(data):
     kinds = [each.get("kind") for each in (claim, *listed) if isinstance(each, dict)]
     if {"schedule", "controller", "start"} & set(claim):
         return True
-    return any(kind in ("game", "mean_payoff", "sure", "curve") for kind in kinds) or (
+    return any(kind in ("game", "mean_payoff", "sure", "curve", "erm", "evar") for kind in kinds) or (
         claim.get("kind") == "bounds" and bool({"lp", "game"} & set(proof))
     )
 

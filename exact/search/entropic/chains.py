@@ -16,6 +16,7 @@ import numpy as np
 from gmpy2 import mpfr, mpq
 
 from proofs_check.entropic import LOWER, UPPER
+from proofs_check.sizes import limit
 
 from ...budget import Budget
 from ...errors import enforce
@@ -59,7 +60,7 @@ class Setting:
         self.least_chance = min(o.probability for o in self.shape.outcomes)
         if rho <= 1:
             enforce("pieces", 2 * (horizon or 0), "The number of rows for this horizon")
-            enforce("digits", (horizon or 0) * (rho.denominator.bit_length() - 1) // 3, "The discount over the horizon")
+            enforce("digits", (horizon or 0) * len(str(rho)) * (rho < 1), "The discount over the horizon")
         lengths = [mpq(horizon) * (1 if rho >= 1 else rho**-horizon)] if horizon else []
         self.length = min(lengths + ([arena.patience] if rho > 1 else []))
         """At least the sum of the discounts of all steps."""
@@ -110,6 +111,8 @@ class Chains:
         self.unit = mpq(10) ** magnitude(error / (4 * setting.length + 4))  # Each step rounds by a unit and a half.
         units = ceil(4 * (setting.size / self.unit + setting.length + 1))
         bits = (units * (setting.arena.widest + 8)).bit_length()
+        if bits > FLOAT_BITS and bits**3 > limit("work"):  # The checker would need at least about as many.
+            raise TooLarge("the limit on work")
         is_short = bits <= FLOAT_BITS and setting.least_chance > LEAST_CHANCE
         self.context, self._grain = gmpy2.context(precision=2 * bits + 64), mpq(1, 2 ** units.bit_length())
         self.numbers = FLOATS if is_short else LONG_FLOATS
@@ -153,13 +156,21 @@ class Chains:
 
     def _tail(self, side: int) -> Row | None:
         """What the last of the `steps` reads."""
-        return None if self.steps and self.steps == self.setting.horizon else self._constants[side]
+        if self.steps == self.setting.horizon:
+            return None
+        return self._worst if side == LOWER else self._constant(UPPER)
+
+    def _constant(self, side: int) -> Row:
+        value = side * ceil(side * self.setting.resting(side) / self.unit)
+        return self.setting.loop(self.stepper, side, [value] * len(self.setting.names))
 
     @cached_property
-    def _constants(self) -> dict[int, Row]:
-        setting = self.setting
-        ends = {side: side * ceil(side * setting.resting(side) / self.unit) for side in (LOWER, UPPER)}
-        return {side: setting.loop(self.stepper, side, [end] * len(setting.names)) for side, end in ends.items()}
+    def _worst(self) -> Row:
+        """The worst gain for ever. Any actions attain that, so it takes those of the mean."""
+        row = self._constant(LOWER)
+        for mean in filter(None, reversed(self._means[: self.steps])):
+            row.actions[np.searchsorted(row.states.members, mean.states.members)] = mean.actions
+        return row
 
     @cached_property
     def mean(self) -> Row:
@@ -248,7 +259,7 @@ class Chains:
             row = self.stepper.step(LOWER, aversion, mean.states, mean)
             shift = floor(min(mpq(0), mpq((row.values - mean.values).min())) * setting.length)
             row.values, row.later, row.loops = mean.values + self.numbers.of(shift), None, True
-            self._known[key] = row if -shift * self.unit <= 2 * setting.size else self._constants[LOWER]
+            self._known[key] = row if -shift * self.unit <= 2 * setting.size else self._worst
         return self._known[key]
 
     def _first(self, side: int, made: Row | None) -> Row:

@@ -17,7 +17,7 @@ from ...budget import Allowance, Budget, OutOfBudget
 from ...display import count
 from ...errors import InputError
 from ...goals import EntropicGoal, Found
-from ...numbers import significant
+from ...numbers import magnitude, significant
 from ..ledger import GRACE
 from ..problem import Problem
 from .chains import Chains, Rung, Setting, TooLarge
@@ -25,8 +25,9 @@ from .cover import Cover
 from .drafts import Draft
 from .rows import Row
 
-FINER = 1000  # From one tolerance to the next. With less, the coarse ones would cost more than the last.
-RETRY = 10  # The same, after a proof was too large or too dear.
+FINER = (
+    1000  # The least factor from one tolerance to the next. With less, the coarse ones would cost more than the last.
+)
 ERRORS = 8  # In a tolerance. Two rows take up to half of it, and the rest is for the gaps between aversions.
 EXACT_OUTCOMES = 200_000  # Read in rationals, in the hope of an exact end. That takes some tenths of a second.
 EXACT_STEPS, EXACT_BYTES = 1000, 400  # Longer numbers would slow down the check of all other rows.
@@ -36,17 +37,29 @@ TEXT_BYTES = 60  # Of a value in the file, beside its digits.
 
 def enclose(problem: Problem) -> Found:
     """The best proof that fits the budget, which may be the first one."""
-    search, obstacle = _Search(problem), ""
-    for step in FINER, RETRY:
+    search, obstacle, failed = _Search(problem), "", None
+    while tol := _next_tolerance(before := search.best, failed):
         try:
-            while _missed(before := search.best):
-                search.refine(step)
+            search.refine(tol)
         except (TooLarge, OutOfBudget) as error:
             obstacle = f"a finer proof would pass {error}" if isinstance(error, TooLarge) else problem.budget.reason()
-            if search.best is not before:  # It got part of the way, so smaller steps would end at the same place.
+            failed = tol
+            if search.best is not before or search.budget.spent():  # A coarser try would get no further.
                 break
     problem.budget.progress("checking the certificate")
     return Found(search.best.proved, search.best.to_json(), obstacle if _missed(search.best) else "")
+
+
+def _next_tolerance(best: Draft, failed: mpq | None) -> mpq | None:
+    """Twice the digits that the best proof has, up to the goals'. After one has `failed`, halfway to that one."""
+    if not (missed := _missed(best)):
+        return None
+    least = min(each.goal.tol for each in best.proved if not each.met)
+    if failed:
+        decades = magnitude(missed / failed)
+        return max(least, missed / 10 ** (decades // 2)) if decades > 1 else None
+    tol = missed * min(mpq(1, FINER), missed / best.setting.size)
+    return tol if tol > 10 * least else least
 
 
 def _missed(draft: Draft) -> mpq:
@@ -80,8 +93,8 @@ class _Search:
                 [setting.first(exactly, side, row)] for side, row in zip((LOWER, UPPER), loops, strict=True)
             )
         else:
-            chains = Chains(setting, (setting.size or mpq(1)) / FINER, Budget(memory=self.budget.memory))
             try:
+                chains = Chains(setting, (setting.size or mpq(1)) / FINER, Budget(memory=self.budget.memory))
                 with chains.context:
                     lower, upper = [chains.lower(None)], [chains.mean]
             except TooLarge as error:
@@ -113,11 +126,8 @@ class _Search:
             row = setting.loop(exactly, side, values, actions)
         return [setting.first(exactly, side, row)] if row and _has_short_denominator(row) else []
 
-    def refine(self, step: int) -> None:
-        """Aim at a tolerance so many times less than what the best proof misses, or else at that of the goals."""
+    def refine(self, tol: mpq) -> None:
         self.budget.insist()
-        least, coarse = min(each.goal.tol for each in self.best.proved if not each.met), _missed(self.best) / step
-        tol = least if coarse < least * RETRY and step > RETRY else max(least, coarse)
         error, places = tol / ERRORS, set(self.cover.places)
         if self.error and 2 * error > self.error:  # The last try fell short, so its estimate of the error was too low.
             error = self.error / 2
