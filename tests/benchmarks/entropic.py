@@ -1,4 +1,4 @@
-"""Entropic risk on a public domain, beside a NumPy dynamic program. It runs as a process of its own, and prints JSON."""
+"""Entropic risk on a public domain, beside a NumPy dynamic program. It is a process of its own, and prints JSON."""
 
 import json
 import math

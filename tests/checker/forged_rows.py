@@ -45,7 +45,7 @@ def once(claim):
 FORGED_ROWS.append(
     (("F2", "erm in the second format", TOSS | {"format": "exact-solvency/2"}, "knows only"), {"form": SHAPE})
 )
-forge("M5", "erm with a floor", GAIN | {"floor": 0}, erm(1, 2, 2), STEADY, "no floor", form=MEANINGLESS)
+forge("M5", "erm with a floor", GAIN | {"floor": 0}, erm(1, 2, 2), STEADY, "^a return needs", form=MEANINGLESS)
 forge("X1", "too few bits", GAIN, erm(1, 2, 2), STEADY | {"bits": 5}, "bits must", form=SHAPE)
 forge("X1", "curves for erm", COIN, erm(1, 0, 0), LINE, "by rows", also="no rule", stuck=True)
 forge(
@@ -220,6 +220,14 @@ forge(
     COIN,
     once(evar("3/4", -1, "-4/5")),
     rows([WORST_ONCE], [FAIR_ONCE, row("1/2", 0, "s -3/50")]),
+    UPPER_END,
+)
+forge(
+    "X9",
+    "an exponent that is rounded up",
+    COIN,
+    once(evar(1, -1, "-1/1000")),
+    rows([WORST_ONCE], [FAIR_ONCE, row(2, 0, "s -1/10")], 6),
     UPPER_END,
 )
 forge("X9", "no upper row", COIN, once(evar("3/4", -1, -1)), rows([WORST_ONCE], []), UPPER_END)

@@ -44,7 +44,7 @@ TOSS = certificate(
 # Its EVaR at 3/4 is -0.7195..., at an aversion near 0.9.
 TOSSES = [FAIR_ONCE, row(1, 0, "s -3/25"), row(2, 0, "s -27/125"), row(4, 0, "s -33/100"), row(8, 0, "s -41/100")]
 TAIL_OF_TOSS = certificate(
-    COIN, evar("3/4", "-73/100", "-57/100", horizon=1), rows([row(2, 0, "s -217/1000 toss")], TOSSES)
+    COIN, evar("3/4", "-73/100", "-14/25", horizon=1), rows([row(2, 0, "s -217/1000 toss")], TOSSES[:4])
 )
 # For ever, ERM(1) is -ln(sinh(2)/2) = -0.595... The lower chain keeps its aversion from the second step on.
 ENDLESS = certificate(
@@ -56,7 +56,7 @@ STEADY = rows([row(None, 1, "s 1 stay")], [row(0, 1, "s 1")])  # Of GAIN.
 
 ENTROPIC = {
     "erm of one toss": (TOSS, f"{TWO}:\n" + said("erm 1", 1, "lies in [-11/25, -43/100]")),
-    "evar of one toss": (TAIL_OF_TOSS, f"{TWO}:\n" + said("evar 3/4", 1, "lies in [-73/100, -57/100]")),
+    "evar of one toss": (TAIL_OF_TOSS, f"{TWO}:\n" + said("evar 3/4", 1, "lies in [-73/100, -14/25]")),
     "erm for ever": (ENDLESS, f"{TWO}:\n" + said("erm 1", None, "lies in [-7/10, -43/100]")),
     "entropic measures of a sure return": (
         certificate(GAIN, several(erm(7, 2, 2), evar("1/9", 1, 1, discount_first=True)), STEADY),

@@ -229,3 +229,9 @@ def test_a_long_horizon_is_refused_only_if_its_discount_grows():
         proofs_check.check(FALLING)
     proof = rows([row(None, 1, "s 0 stay")], STEADY["upper"])
     assert accepts(certificate(GAIN | {"interest": "2001/1000"}, erm(1, 0, 3, horizon=10**30), proof))
+    still = rows(proof["lower"], [row(0, 1, "s 0")])
+    assert accepts(certificate(model("s stay s 1 0", interest="1"), erm(1, 0, 0, horizon=10**30), still))
+
+
+def test_more_bits_than_a_float_has_room_for():
+    assert accepts(changed(TOSS, ("proof", "bits"), 1100))
