@@ -54,7 +54,7 @@ def test_rows_that_one_certificate_answers_are_computed_once(batch, asked):
         ("gone.csv,mean,s,,,2", "Cannot read"),
         ("q.csv,mean,s,,,2", "header"),
         (",mean,s,,,2", "the model is empty"),
-        ("m.csv,evar,s,0.1,,2", "the query is evar"),
+        ("m.csv,median,s,0.1,,2", "the query is median"),
         ("m.csv,mean,t,,,2", "the model has no state t"),
         ("m.csv,mean,s,,,", "has no rate"),
         ("m.csv,mean,s,,,0.05", "would shrink wealth"),

@@ -12,6 +12,10 @@ def evar(risk, lower, upper, **more):
     return {"kind": "evar", "state": "s", "risk": risk, "lower": lower, "upper": upper} | more
 
 
+def is_entropic(data):
+    return isinstance(data.get("proof"), dict) and "bits" in data["proof"]
+
+
 def row(aversion, later, entries, first=True):
     """The entries are "state value" in an upper row, and "state value action" in a lower one, with commas between."""
     cells = [entry.split() for entry in entries.split(",")]

@@ -143,7 +143,7 @@ def test_html_keeps_names_as_text():
         (("mean", "s", None, 1), {"atol": None}, "Give a tolerance"),
         (("mean", "s", None, 1), {"atol": -1}, "cannot be negative"),
         (("mean", "s", None, 1), {"rtol": 1}, r"must lie in \[0, 1\)"),
-        (("evar", "s", 0.1, 1), {}, "Row 1: the query is evar"),
+        (("median", "s", 0.1, 1), {}, "Row 1: the query is median"),
         (("mean", "t", None, 1), {}, "Row 1: the model has no state t"),
         (("mean", "s", 0.5, 1), {}, "takes no argument"),
         (("var", "s", None, 1), {}, "needs the risk"),

@@ -19,7 +19,7 @@ from exact.report.smt import to_smt2
 from tests.checker.building import STORED, UNDISCOUNTED, certificate, mean_between
 from tests.checker.forgeries import FORGERIES
 from tests.checker.played import DERIVED
-from tests.checker.rows import ENTROPIC
+from tests.checker.rows import ENTROPIC, is_entropic
 from tests.checker.test_claims import TRUE
 from tests.report.certificates import (
     AWKWARD,
@@ -166,7 +166,7 @@ ARITHMETIC = {
     "forgery", [each for each in FORGERIES if isinstance(each.data, dict)], ids=lambda each: f"{each.rule} {each.name}"
 )
 def test_no_forgery_of_the_checkers_tests_is_unsat(forgery):
-    if {"schedule", "controller", "start"} & set(forgery.data.get("claim", ())):
+    if {"schedule", "controller", "start"} & set(forgery.data.get("claim", ())) or is_entropic(forgery.data):
         with pytest.raises(exact.InputError, match="SMT-LIB"):
             to_smt2(forgery.data)
         return
