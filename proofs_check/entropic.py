@@ -77,6 +77,7 @@ def _holds(weights: list[int], gaps: list[int], rate: Rational | None, side: int
 
 class Rows:
     def __init__(self, model: Model, proof: Json, horizon: int | None) -> None:
+        """X1: it keeps the first rows of both sides, once all rows are checked."""
         rho, bits = model.plain_interest("a return"), record(proof, "the proof", ["bits", "lower", "upper"])["bits"]
         if type(bits) is not int or bits < 6:
             raise Rejected("bits must be an integer from 6 on")

@@ -9,7 +9,7 @@ from exact.queries.answering import ask
 from exact.queries.question import Question
 from tests.models import running
 
-LEVELS = {"prob": "0.1", "risk": "0.3", "wealth": -10, "threshold": 20}
+LEVELS = {"aversion": "0.5", "prob": "0.1", "risk": "0.3", "wealth": -10, "threshold": 20}
 
 
 def question(kind, **options):

@@ -25,9 +25,7 @@ from .cover import Cover
 from .drafts import Draft
 from .rows import Row
 
-FINER = (
-    1000  # The least factor from one tolerance to the next. With less, the coarse ones would cost more than the last.
-)
+FINER = 1000  # The least factor between two tolerances. With less, the coarse ones would cost more than the last.
 ERRORS = 8  # In a tolerance. Two rows take up to half of it, and the rest is for the gaps between aversions.
 EXACT_OUTCOMES = 200_000  # Read in rationals, in the hope of an exact end. That takes some tenths of a second.
 EXACT_STEPS, EXACT_BYTES = 1000, 400  # Longer numbers would slow down the check of all other rows.
@@ -84,14 +82,9 @@ class _Search:
 
     def first_draft(self) -> Draft:
         """From the sure return to the mean, or with a discount from the worst gain to the best, which costs nothing."""
-        setting, exactly = self.setting, self.setting.exactly
+        setting = self.setting
         if setting.rho > 1:
-            loops = (
-                setting.loop(exactly, side, [setting.resting(side)] * len(setting.names)) for side in (LOWER, UPPER)
-            )
-            lower, upper = (
-                [setting.first(exactly, side, row)] for side, row in zip((LOWER, UPPER), loops, strict=True)
-            )
+            lower, upper = [self._constant(LOWER)], [self._constant(UPPER)]
         else:
             try:
                 chains = Chains(setting, (setting.size or mpq(1)) / FINER, Budget(memory=self.budget.memory))
@@ -105,6 +98,10 @@ class _Search:
             # The mean's own rows also bound it from below, which is all that a risk of 1 needs.
             return self.draft(self.sure + means, means)
         return self.draft(self.sure, upper)
+
+    def _constant(self, side: int) -> Row:
+        setting, exactly = self.setting, self.setting.exactly
+        return setting.first(exactly, side, setting.loop(exactly, side, [setting.resting(side)] * len(setting.names)))
 
     def _exact_rows(self, side: int) -> list[Row]:
         """The first row of the sure return or of the mean, unless that is dear or its numbers are long."""
