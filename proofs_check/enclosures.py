@@ -4,6 +4,7 @@ from typing import cast
 
 from .curves import Curves
 from .ends import require_no_interest, stopping
+from .entropic import NAMES, Rows
 from .equations import check_bounds
 from .errors import Rejected, show
 from .model import END, Model, layer_name, layered, read_horizon
@@ -24,6 +25,8 @@ FIELDS = {
     "cvar": (["risk", "wealth", "lower", "upper"], ["discount_first", "horizon"]),
     "threshold": (["threshold", "lower", "upper"], ["discount_first", "horizon"]),
     "curve": (["area"], ["horizon", "between"]),
+    "erm": (["aversion", "lower", "upper"], ["discount_first", "horizon"]),
+    "evar": (["risk", "lower", "upper"], ["discount_first", "horizon"]),
 }
 OPPOSITE = {"inf": "-inf", "-inf": "inf"}  # The infinite ends, which only runs that must end can have.
 
@@ -37,6 +40,9 @@ class Evidence:
         self.model, self.is_layered, self.scanned = model, False, 0
         self.best_tail = self.sure_tail = Rational(0)
         proof = dict(mapping(raw, "the proof"))
+        self.rows = Rows(model, proof, horizon) if "bits" in proof else None
+        if self.rows:
+            return
         is_timed, horizon = horizon is not None, None if model.keys else horizon  # A derived model holds its own.
         if horizon is not None and "tail" in proof:
             # H2: what follows the horizon is worth at most -min L, and can be made worth at least -max W1.
@@ -178,6 +184,8 @@ def _as_wealth(end: End, scale: Rational) -> End:
 def _derive(claim: Json, evidence: Evidence) -> str:
     """Q1 to Q6, Q8: check that the claim follows from the evidence, and return it in words."""
     kind, state, name = claim["kind"], claim["state"], evidence.model.named(claim["state"])
+    if (kind in NAMES) != bool(evidence.rows):
+        raise Rejected("a proof by rows serves the entropic claims, and no others")
     if kind == "curve":
         evidence.check_area(state, claim["area"], between := claim.get("between"))
         area = enclosure(claim["area"], claim["area"])
@@ -207,6 +215,9 @@ def _derive(claim: Json, evidence: Evidence) -> str:
     rewards = f"the first {claim['horizon']} rewards" if "horizon" in claim else "all rewards"
     first = "discounted too" if claim.get("discount_first") else "undiscounted"
     subject = f"the return from {name} ({rewards}, the first {first})"
+    if evidence.rows:
+        evidence.rows.check(claim, evidence.model.keys[state] if evidence.model.keys else state, scale)
+        return f"The best {NAMES[kind]} {spell(claim[FIELDS[kind][0][0]])} of {subject} {within}."
     if kind == "var":
         evidence.check_wealth(state, 1 - claim["risk"], _as_wealth(upper, scale), _as_wealth(lower, scale))
         return f"The {best} value-at-risk at risk {spell(claim['risk'])} of {subject} {within}."

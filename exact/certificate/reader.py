@@ -32,6 +32,7 @@ from .claims import (
 )
 from .ending import ShortfallProof, StepsProof, TotalsProof
 from .proofs import BoundsProof, CurveProof, Naming, Proof, RowProof, TableProof, Witness
+from .schedule import ScheduleProof
 
 T = TypeVar("T")
 
@@ -65,7 +66,7 @@ class Accepted:
         return read_claim(self._claim, self._model)
 
     @cached_property
-    def proof(self) -> Proof:
+    def proof(self) -> Proof | ScheduleProof:
         claim, naming = self.claim, Naming(self.interest, self.stopping.horizon, self._first_memory())
         match claim:
             case Enclosures() if "otherwise" in self._proof:
@@ -74,6 +75,8 @@ class Accepted:
                 return ShortfallProof(self._proof, naming)
             case Enclosures() | MeanTable() if "totals" in self._proof:
                 return TotalsProof(self._proof, naming)
+            case Enclosures() if "bits" in self._proof:
+                return ScheduleProof(self._proof, naming)
             case Enclosures() if "table" in self._proof:
                 return TableProof(self._proof, naming)
             case Enclosures():

@@ -4,9 +4,11 @@
 ``answering``    search, certify, check; ``sharing`` does so for many questions at once
 ``solving``      the questions that need no search
 ``solvency``     the public functions about wealth, and ``returns`` those about returns
+``entropic``     those about entropic risk
 ``properties``   a model checker's property as such a question
 """
 
+from .entropic import erm, evar
 from .properties import model_check
 from .returns import cvar, cvar_curve, mean, threshold, var
 from .solvency import bounds, curve, sure, value, wealth
@@ -16,6 +18,8 @@ __all__ = [
     "curve",
     "cvar",
     "cvar_curve",
+    "erm",
+    "evar",
     "mean",
     "model_check",
     "sure",

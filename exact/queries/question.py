@@ -18,6 +18,7 @@ from ..errors import DRAWN, InputError, expect, option
 from ..fixed_points.mean import may_be_long
 from ..goals import Enough, Goal, Proved
 from ..kinds import KINDS, NAMED, SEARCHED, AnyKind, Asked, Searched, notation, scale_of
+from ..kinds.entropic import Entropic
 from ..kinds.solved import AllBounds, Mean
 from ..model import Arena, Chain, Model, Policy, Stopping, arena_of, under_policy
 from ..model.derived import Derivation
@@ -285,9 +286,13 @@ def _refuse_model(model: Model, traits: AnyKind, has_horizon: bool) -> None:
         require_plain(
             model, RETURNS.format(f"The query {kind}") if traits.of_return else f"The query {kind}", traits.of_return
         )
+    is_entropic = isinstance(traits, Entropic)
+    if is_entropic and (bool(model.terminal) if has_horizon else must_end(arena, None)):
+        lacks = "takes no terminal gains at a horizon" if has_horizon else "needs a discount below 1 or a horizon"
+        raise InputError(f"The query {kind} {lacks}. The queries mean, var and cvar answer for such runs.")
     if has_horizon:
         return
-    may_end = isinstance(traits, Searched | Mean)
+    may_end = isinstance(traits, Searched | Mean) and not is_entropic
     if model.ends is None:
         if arena.stopping.pays_at_stop:
             raise InputError(

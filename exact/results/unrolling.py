@@ -46,13 +46,14 @@ def as_policy(model: Model, source: Any) -> Policy | None:
 
 
 def _by_step(strategy: Strategy) -> Policy:
-    """That of the bounds or the means."""
+    """That of the bounds, the means or an entropic measure."""
     steps: dict[int, Any] = {}
     arena, ends = arena_of(strategy.model), frozenset(strategy.model.ends or ())
     for rule in strategy.table():
         action = next(iter(arena.actions[rule.state])) if rule.state in ends else rule.action
         steps.setdefault(rule.step or 0, {})[rule.state] = {action: mpq(1)}
-    return schedule_of(steps) if strategy.horizon or len(steps[0]) < len(strategy.model.states) else steps[0]
+    is_timed = strategy.horizon or len(steps) > 1
+    return schedule_of(steps) if is_timed or len(steps[0]) < len(strategy.model.states) else steps[0]
 
 
 def _unrolled(strategy: Strategy) -> Remembering:

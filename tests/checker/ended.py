@@ -85,7 +85,7 @@ class Truth:
 
     def refutes(self, claim):
         kind, scale = claim["kind"], 1 if claim.get("discount_first") else self.rho
-        if kind in ("curve", "bounds", "sure"):
+        if kind in ("curve", "bounds", "sure", "erm", "evar"):
             return False
         lower, upper = (q(claim.get(end, claim.get("mean"))) for end in ("lower", "upper"))
         if kind in ("mean", "mean_enclosure") or (kind == "cvar" and q(claim["risk"]) == 1):

@@ -652,3 +652,28 @@ forge(
     "only in",
     form="The claim is true, but the row does not show it.",
 )
+
+NOTHING = {"bits": 6, "lower": [], "upper": []}
+ENTROPIC, NO_ROW = {"kind": "erm", "state": "s", "aversion": 1, "lower": 0, "upper": 0}, "no first row|do not give"
+forge(
+    "X1",
+    "rows for runs that must end",
+    IDLE,
+    ENTROPIC,
+    NOTHING,
+    "entropic rows",
+    form=UNDEFINED,
+    also=NO_ROW,
+    stuck=True,
+)
+forge("X1", "rows for the worst", CHOICE, ENTROPIC | WORST, NOTHING, "entropic rows", form=UNDEFINED, also=NO_ROW)
+forge(
+    "X1",
+    "a terminal gain at a horizon",
+    ZERO | {"terminal": {"s": 1}},
+    ENTROPIC | {"horizon": 1},
+    NOTHING,
+    "entropic rows",
+    form=UNDEFINED,
+    also=NO_ROW,
+)

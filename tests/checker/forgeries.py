@@ -60,6 +60,7 @@ from tests.checker.building import (
     wealth,
 )  # fmt: skip
 from tests.checker.forged_ends import FORGED_ENDS
+from tests.checker.forged_rows import FORGED_ROWS
 from tests.checker.played import BETS, CONTROLLED, DRAWN, LATE, PAIR, SCHEDULED, UNTIL, means
 
 
@@ -74,7 +75,7 @@ class Forgery(NamedTuple):
     stuck: bool = False  # Without the rule, the check lacks something that it needs to go on.
 
 
-FORGERIES = [Forgery(*fields, **options) for fields, options in FORGED_ENDS]
+FORGERIES = [Forgery(*fields, **options) for fields, options in FORGED_ENDS + FORGED_ROWS]
 
 
 def forge(*fields, **options):

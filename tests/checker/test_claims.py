@@ -71,6 +71,7 @@ from tests.checker.building import (
 from tests.checker.ending import ENDING
 from tests.checker.forgeries import BRIDGE, ENDED, FORK, OVERDRAFT, PLAYED, PROGRAMS, RESTING, TWO_STEPS
 from tests.checker.played import CONTROLLED, DERIVED, SCHEDULED, means
+from tests.checker.rows import ENTROPIC
 from tests.checker.truth import refuted
 
 TWO = "With interest factor 2:\n"
@@ -475,6 +476,7 @@ TRUE = {
     ),
     **ENDING,
     **DERIVED,
+    **ENTROPIC,
 }
 each_true = pytest.mark.parametrize("name", TRUE)
 FREE = (

@@ -121,7 +121,7 @@ def test_the_mean_of_a_large_model_to_a_tolerance(worst, tol):
     for k in range(1, size):
         for action, p in ("quick", mpq(3, 4)), ("slow", mpq(2, 3)):
             rows += [(k, action, k - 1, p, -1), (k, action, min(k + 1, size - 1), 1 - p, -1)]
-    found = exact.mean(exact.Model(rows, discount=1, until=0), "1e-6", state=10, worst=worst)
+    found = exact.mean(exact.Model(rows, discount=1, until=0), tol, state=10, worst=worst)
     assert found.converged and found.width > 0 and (-30 if worst else -20) in found
     assert found.strategy.action(10, 0) == ("slow" if worst else "quick")
 
@@ -176,6 +176,17 @@ def test_a_terminal_gain_is_like_quantecon_s():
     truth = quantecon.markov.backward_induction(program, 3, v_term=[8, -16])[0][0]
     found = exact.mean(exact.Model.from_quantecon(program).with_terminal([8, -16]), horizon=3)
     assert [found.mean[0], found.mean[1]] == list(truth)
+
+
+def test_entropic_risk_with_ends():
+    """One toss decides between two ends, which are worth 0 and 2 / 2. Their own rewards play no part."""
+    rows = [("s", "toss", "low", HALF, 0), ("s", "toss", "high", HALF, 0), ("low", "on", "s", 1, -50)]
+    model = exact.Model(rows, discount=HALF, until=["low", "high"], terminal={"high": 2}, initial="s")
+    for start in "s", {"s": 1}:
+        found = exact.erm(model, start, aversion=1, tol="1e-6")
+        assert found.converged and found.lower - 1e-12 <= -math.log((1 + math.exp(-1)) / 2) <= found.upper + 1e-12
+    assert 0 in exact.evar(model.with_terminal(None), risk=HALF, horizon=5)
+    assert only(exact.mean(model, state="s", policy=exact.erm(model, aversion=1))) == HALF
 
 
 def test_ends_with_a_discount():
@@ -244,6 +255,8 @@ def test_a_curve_with_interest_that_shrinks():
         (lambda: exact.wealth(tries(discount="1/2"), prob=HALF, method="paper"), "the model has ends"),
         (lambda: exact.bounds(tries(discount="1/2"), method="lp"), "the model has ends"),
         (lambda: exact.games.from_model(tries(discount="1/2")), "the model has ends"),
+        (lambda: exact.erm(tries(), aversion=1), "erm needs a discount below 1 or a horizon"),
+        (lambda: exact.evar(tries(terminal={"on": 1}), risk=HALF, horizon=2), "takes no terminal gains at a horizon"),
         (lambda: exact.mean(tries(final=1)), "needs no final wealth"),
         (lambda: exact.mean(tries(discount=None, interest="1/2")), "a discount of at most 1, but it is 2"),
         (

@@ -53,7 +53,7 @@ def is_outside(data):
         return True
     if {"schedule", "controller", "start", "worst"} & set(claim):
         return True
-    return any(kind in ("game", "mean_payoff", "sure", "curve") for kind in kinds) or (
+    return any(kind in ("game", "mean_payoff", "sure", "curve", "erm", "evar") for kind in kinds) or (
         claim.get("kind") == "bounds" and bool({"lp", "game"} & set(proof))
     )
 

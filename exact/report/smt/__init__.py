@@ -65,6 +65,10 @@ def to_smt2(certificate: str | os.PathLike[str] | Json) -> str:
     if isinstance(asked := table(raw, "the certificate").get("claim"), dict):
         for field in (each for each in UNSTATED if each in asked):
             raise InputError(f"The SMT-LIB export does not state a claim with {UNSTATED[field]}. Use proofs-check.")
+        if isinstance(raw.get("proof"), dict) and "bits" in raw["proof"]:
+            raise InputError(
+                "The SMT-LIB export does not state erm or evar, whose exp is not linear. Use proofs-check."
+            )
     if isinstance(about := table(raw, "the certificate").get("model"), dict):
         for field in (each for each in STOPS if each in about):
             raise InputError(f"The SMT-LIB export does not state a model with {STOPS[field]}. Use proofs-check.")

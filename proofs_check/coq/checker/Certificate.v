@@ -84,6 +84,7 @@ Definition refuse_uncovered (outer : object) (members : list object) (proof : ob
   if kind_is outer ["game"; "mean_payoff"] then Fail (Uncovered "a game")
   else if kind_is outer ["sure"] then Fail (Uncovered "a sure claim")
   else if existsb (fun o => kind_is o ["curve"]) members then Fail (Uncovered "a curve claim")
+  else if existsb (fun o => kind_is o ["erm"; "evar"]) members then Fail (Uncovered "entropic risk")
   else if kind_is outer ["bounds"] && (has proof "lp" || has proof "game")
        then Fail (Uncovered "a proof with lp or game")
   else Ok tt.
