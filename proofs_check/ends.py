@@ -1,6 +1,6 @@
 """Runs that end. The checker replaces the actions of the ends, and all other rules apply to the model that it gets.
 
-With a horizon, or where every factor exceeds 1, an end rests: it keeps a run's wealth on its side of what the end needs.
+With a horizon, or where every factor exceeds 1, an end rests: it keeps wealth on its side of what the end needs.
 Otherwise a run must end to win, and an end leads to `OVER`, where a run has won if its wealth is at least 0.
 """
 

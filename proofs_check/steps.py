@@ -108,7 +108,8 @@ class Steps:
         outcomes = self.model.actions[state][action]
         if (expected := add([o.probability * self._below(o, end) for o in outcomes])) > height:
             raise Rejected(
-                f"state {show(state)}, action {show(action)}, just before wealth {'inf' if end is None else spell(end)}:"
+                f"state {show(state)}, action {show(action)},"
+                f" just before wealth {'inf' if end is None else spell(end)}:"
                 f" the upper step is {spell(height)}, below the expectation {spell(expected)} one step later"
             )
 
@@ -135,7 +136,7 @@ class Steps:
             )
 
     def check_never(self, state: str, prob: Rational) -> None:
-        """V9: no wealth is enough. Either h stays below the probability, or that is 1 and the states fall into two sets.
+        """V9: no wealth is enough. Either h stays below the probability, or that is 1 and the states form two sets.
 
         Some are sure from a wealth M on, and the others are not even with M and the largest loss. Those never are: on
         its way to the first set, a run that is sure would have that excess to spare.
@@ -157,7 +158,7 @@ class Steps:
 
 
 def _check_decay(model: Model, states: Collection[str], raw: object) -> Callable[[str, Rational], Rational]:
-    """V10: weight(s) * base**floor(x / unit) never rises on average. This returns the most that it is below a wealth."""
+    """V10: weight(s) * base**floor(x / unit) never rises on average. This returns its most below a wealth."""
     fields = record(raw, "the decay", ["unit", "base", "weights"])
     unit, base = rational(fields["unit"], "the unit of the decay"), rational(fields["base"], "the base of the decay")
     weights = {s: rational(w, "a weight") for s, w in record(fields["weights"], "the weights", states).items()}

@@ -19,7 +19,7 @@ class Enclosed(NamedTuple):
     """``lower <= truth <= upper``, for one number of some `kind`: a key of `kinds.KINDS`.
 
     `level` is the probability, wealth, risk or threshold that it is asked at. With `slack` more wealth, the strategy
-    attains `upper`. `wealth` is the claim's field of that name, if it has one. An area may be that `between` two wealths.
+    attains `upper`. `wealth` is the claim's field of that name, if any. An area may be that `between` two wealths.
     """
 
     kind: str

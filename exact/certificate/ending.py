@@ -50,7 +50,7 @@ class Stair(Piecewise):
 
 
 class StepsProof(OfWealth):
-    """For the worst strategy, `lower` and `attained` are the upper steps: those name its actions, and bound its chance."""
+    """For the worst strategy, `lower` and `attained` are the upper steps, which name its actions."""
 
     def __init__(self, proof: Json, naming: Naming, is_worst: bool) -> None:
         super().__init__(proof, proof["otherwise"], naming)

@@ -47,7 +47,7 @@ def nested_hint(rows: list[Verdict], said: dict[int, Assertion], budget: Budget)
 def _nested(question: Question, budget: Budget) -> mpq:
     derivation, scale = question.derivation, abs(question.scale)
     state = derivation.key(question.state) if derivation else question.state
-    arena = derivation.arena(question.roots) if derivation else question.chain.arena.reachable_from(state)
+    arena = derivation.arena(question.roots) if derivation else question.arena.reachable_from(state)
     setting = Setting(arena, [state], question.start is not None, question.horizon)
     unit = setting.size or mpq(1)
     value = _iteration(setting, Stepper(setting.shape, unit, FLOATS), state, budget)

@@ -19,7 +19,7 @@ BOTH = (
 
 
 class Built:
-    """Of the `rewards` that Storm has built, it reads the parts that are `paid`: those of steps, and on exit of states."""
+    """Of the `rewards` that Storm has built, it reads the parts that are `paid`: for steps, and on exit of states."""
 
     def __init__(self, source: Source, options: Options, rewards: int, paid: str = "steps, exit") -> None:
         alone = Options(valuations=options.valuations, count_steps=True)

@@ -1,8 +1,8 @@
 """Storm's explicit format, DRN.
 
 DRN numbers its states and has one reward for each action. What it cannot say, the writer puts in comments that Storm
-skips: names, the interest, the ends, and gains that depend on the outcome. The reader refuses a comment that disagrees with
-the lines it describes.
+skips: names, the interest, the ends, and gains that depend on the outcome. The reader refuses a comment that disagrees
+with the lines it describes.
 """
 
 import json

@@ -33,7 +33,7 @@ ANSWERED = "We answer P, R and T of F goal, P of safe U goal, either with one bo
 class Shape(NamedTuple):
     """A property that one query answers. All its parts are still text, in Storm's syntax.
 
-    `operator` is P, R or T, and `direction` is min, max or empty. With a `relation` it is true or false, by the `level`.
+    `operator` is P, R or T, and `direction` is min, max or empty. A `relation` to the `level` makes it true or false.
     Runs go through `safe` states to a `goal`, which a cumulative reward lacks. `limit` is the relation of the `bound`,
     which is on the `reward`, or on steps if that is None. For a quantile the bound is what is asked for. `paid` says
     which of a JANI reward's parts count.

@@ -165,8 +165,8 @@ class Question:
         if not (horizon and ends and cuts_off(arena, ends, starts, horizon)):
             return []
         return [
-            f"The horizon cuts off runs that could still end, so this is about the first {count(horizon, 'step')} alone."
-            " Without it, the answer is about whole runs."
+            f"The horizon cuts off runs that could still end, so this is about the first {count(horizon, 'step')}"
+            " alone. Without it, the answer is about whole runs."
         ]
 
     def setting(self) -> Json:

@@ -54,7 +54,8 @@ class PropertyResult(Result):
         if not self._bound:
             return f"{self._formula} {describe(*self._ends)}"
         verdict = {True: "holds", False: "does not hold", None: "is undecided"}[self._holds]
-        return f"{self._formula} {verdict}: the value {describe(*self._ends).replace('= ', 'is ', 1).replace('in [', 'is in [')}"
+        value = describe(*self._ends).removeprefix("= ")
+        return f"{self._formula} {verdict}: the value is {value}"
 
     def __repr__(self) -> str:
         return f"<PropertyResult: {self}{'' if self.converged else ', wider than asked'}>"

@@ -117,7 +117,8 @@ class Simulation:
         if low > self.certified if is_worst else high < self.certified:
             chance = plain(50 * (1 - self.confidence))
             lines.append(
-                f"The estimate {'is too high' if is_worst else 'falls short'}. Chance alone does that for up to {chance}% of all seeds."
+                f"The estimate {'is too high' if is_worst else 'falls short'}."
+                f" Chance alone does that for up to {chance}% of all seeds."
             )
         if not self.complete:
             lines.append("The simulation was stopped early, with fewer runs than asked.")

@@ -35,8 +35,8 @@ def as_policy(model: Model, source: Any) -> Policy | None:
         return source
     if (read := accepted(certificate)).model_hash != model.sha256 and read.model_hash != with_usual_ends(model).sha256:
         raise InputError(
-            "The strategy is that of a certificate about another model, rate, floor or ends. It reads a wealth that moves"
-            " as that one says, so it is a policy only there."
+            "The strategy is that of a certificate about another model, rate, floor or ends. It reads a wealth that"
+            " moves as that one says, so it is a policy only there."
         )
     if read.policy_hash is not None:
         return read.policy or read.memory

@@ -8,7 +8,7 @@ from ..budget import Budget
 from ..goals import AreaGoal, Found, Goal, OfWealth, ShortfallGoal, ValueGoal, WealthGoal
 from .ending.engines import MEANS, ROWS, SWEEP, WINDOWS
 from .engine import Engine, Search
-from .entropic import ROWS
+from .entropic import AVERSIONS
 from .floats.lines import FINER_LINES, LINES
 from .floats.multiples import MULTIPLES
 from .horizon import HORIZON
@@ -40,7 +40,7 @@ PLAN: tuple[Engine, ...] = (
     FINER_LINES,  # One jump makes up much of an enclosure, so the last two try harder once.
     LONGER_UNFOLDING,
     PATCHES,  # What lines cannot do for the shortfall.
-    ROWS,  # Entropic risk, which none of the others knows.
+    AVERSIONS,  # Entropic risk, which none of the others knows.
 )
 
 WORK: dict[type[Goal], type[Work]] = {

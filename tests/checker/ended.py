@@ -1,4 +1,4 @@
-"""For the oracle: claims about runs that end, or about the worst strategy. What it cannot decide, it does not refute."""
+"""For the oracle: claims about runs that end, or about the worst strategy. It refutes only what it can decide."""
 
 import math
 from fractions import Fraction

@@ -137,8 +137,8 @@ ENDING = {
             wealth(1, 5, 5),
             steps(["s 5 1 pay 2", "z 4 1 stop 1"], ["s 5 0 -", "z 4 0 -"], ["s pay"]),
         ),
-        f"{ONE}{enough(1, 'is exactly 5')}{STOPS}{ADDED}\nSolvent means that the run ends, and that wealth is then at least"
-        " 5. It is never below 2 on the way.",
+        f"{ONE}{enough(1, 'is exactly 5')}{STOPS}{ADDED}\nSolvent means that the run ends, and that wealth is then"
+        " at least 5. It is never below 2 on the way.",
     ),
     "a step on the floor": (
         certificate(
@@ -219,8 +219,9 @@ ENDING = {
             wealth(1, -2, -2),
             table(s="-2 -2 -2 pay", z="-5 -5 -5 stop"),
         ),
-        f"With a factor for each outcome:\n{enough(1, 'is exactly -2')}{STOPS}{ADDED}\nSolvent means that wealth is at least"
-        " 0 if the run ends, or does not tend to minus infinity in a run that never ends. Debt is allowed before.",
+        f"With a factor for each outcome:\n{enough(1, 'is exactly -2')}{STOPS}{ADDED}\nSolvent means that wealth is"
+        " at least 0 if the run ends, or does not tend to minus infinity in a run that never ends."
+        " Debt is allowed before.",
     ),
     "a final wealth at a horizon": (
         certificate(
@@ -228,7 +229,8 @@ ENDING = {
             wealth(1, 3, 3, horizon=1),
             curves(**{"0:s": (step(3, "stay"), step(3)), "end": (step(1, "stay"), step(1))}),
         ),
-        f"{ONE}{enough(1, 'is exactly 3')}\nSolvent means that wealth is at least 3 after step 1. It is never below 1 on the way.",
+        f"{ONE}{enough(1, 'is exactly 3')}\nSolvent means that wealth is at least 3 after step 1."
+        " It is never below 1 on the way.",
     ),
     "the worst over a horizon": (
         certificate(
@@ -241,7 +243,8 @@ ENDING = {
                 "otherwise": {"0:s": "bad", "end": "stop"},
             },
         ),
-        f"{TWO}{chance('is exactly 0', '5/4', 'worst')}\nSolvent means that wealth is not below 2 at any of the steps 0 to 1.",
+        f"{TWO}{chance('is exactly 0', '5/4', 'worst')}\nSolvent means that wealth is not below 2"
+        " at any of the steps 0 to 1.",
     ),
     "the worst discounted mean": (certificate(CHOICE, mean(-2, "bad") | WORST), TWO + means(-2, "bad", "worst")),
     "the worst discounted mean, enclosed": (

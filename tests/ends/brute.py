@@ -50,7 +50,7 @@ def solve(equations):
 
 
 def closure(found, grows):
-    while more := {s for s in grows(found)} - found:
+    while more := set(grows(found)) - found:
         found = found | more
     return found
 

@@ -72,7 +72,8 @@ def test_the_command(calls, tmp_path, capsys):
         'P>=1/2 [true U<=(1) "answered"] holds: the value is 0.5  (exact)',
         "It became this claim, in our sign:",
         "With interest factor 1:",
-        "The worst probability that the return from state 0 (all rewards, the first undiscounted) is at least -1 is exactly 0.5.",
+        "The worst probability that the return from state 0 (all rewards, the first undiscounted) is at least -1"
+        " is exactly 0.5.",
     ]
     assert main([*asked, "sure", "--json"]) == 0
     found = json.loads(capsys.readouterr().out)

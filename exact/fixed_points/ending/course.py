@@ -14,7 +14,7 @@ from .system import System
 
 
 class Course:
-    """The `system` has an unknown for each of the `states`, and `OVER` is its way out. `names` has each option's action."""
+    """The `system` has an unknown for each of the `states`. `OVER` is its way out. `names` are the options' actions."""
 
     def __init__(self, arena: Arena) -> None:
         self.arena, self.floor = arena, arena.stopping.floor

@@ -1,7 +1,7 @@
 """Policy iteration in floats, and from its values integers that are sure to pass an exact check.
 
-Amounts are counted in *grains*, so small that the largest value is about `GRAINS` of them. A float then holds a value to
-a thousandth of a grain, so a `TOLL` of a few grains for each step outweighs all rounding. With the toll paid, a
+Amounts are counted in *grains*, so small that the largest value is about `GRAINS` of them. A float then holds a value
+to a thousandth of a grain, so a `TOLL` of a few grains for each step outweighs all rounding. With the toll paid, a
 policy's values are below their own image. With it earned they are above, at least under that policy.
 """
 

@@ -86,7 +86,7 @@ def _rounded(
 
 
 def _corrected(course: Course, constants: np.ndarray, known: Totals, is_worst: bool, budget: Budget) -> Totals | None:
-    """Floats solve again, for what is left beside the end that holds under every action. That gains some nine digits."""
+    """Floats solve again, for what is left beside the end that holds under every action. That gains nine digits."""
     system, base = course.system, known.lower if is_worst else known.upper
     left = constants + system.expected(np.append(base, 0)) - base[system.owner]
     left = np.clip(left, -HOPELESS * known.width, HOPELESS * known.width)

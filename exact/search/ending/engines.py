@@ -1,6 +1,6 @@
 """The engines for runs that must end. Each yields a whole proof if it meets the goals, and the last one in any case.
 
-They import their modules only when they run, since NumPy and SciPy would double the time that any command takes to start.
+They import their modules only when they run, since NumPy and SciPy would double the start-up time of any command.
 """
 
 from __future__ import annotations

@@ -44,7 +44,7 @@ def suits(task: Task) -> bool:
 
 
 class Rows:
-    """Row i of each side is about wealth ``first + i``. With `means` the values are of the shortfall, and else of Val."""
+    """Row i of each side is about wealth ``first + i``. With `means` the values are the shortfall, else Val."""
 
     def __init__(self, task: Task, means: Means | None) -> None:
         course, system, self.task, self.means = task.course, task.course.system, task, means

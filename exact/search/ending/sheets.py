@@ -24,8 +24,8 @@ GRAINS = 10**12  # In the largest amount, if exact means are rounded.
 class Means:
     """For wealths that are whole numbers of the `unit`, and amounts that are counted in ``unit / scale``.
 
-    D(s, k) is at least ``scale * min(k, -bends[s]) + least[s]``, and at most ``min(0, scale * k + most[s])``. Each array
-    has a last entry for the way out. Only `safe` outcomes belong to actions that surely end.
+    D(s, k) is at least ``scale * min(k, -bends[s]) + least[s]``, and at most ``min(0, scale * k + most[s])``. Each
+    array has a last entry for the way out. Only `safe` outcomes belong to actions that surely end.
     """
 
     def __init__(self, task: Task, unit: mpq, bits: float | None) -> None:
@@ -105,7 +105,7 @@ class Means:
         return Found(self.all_proved(entries, rows), proof)
 
     def whole(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The bends, and the two means rounded outward, as floats. What is valid with these is with the true ones too."""
+        """The bends, and the two means rounded outward, as floats. What holds with these holds with the true ones."""
         least, most = [floor(mpq(m)) for m in self.least.tolist()], [ceil(mpq(m)) for m in self.most.tolist()]
         return self.bends.astype(float), np.array(least, float), np.array(most, float)
 

@@ -5,8 +5,8 @@ Try until it works, at cost 1 and chance 1/2 each time. With a budget below 1 th
 when a state that follows it has changed, so the work is that of the jumps.
 
 A budget is counted at the start: it is a state's wealth less the most that a run can have gained on its way there. Then
-no step raises it, whatever the signs of the gains, and no state is solved for more wealth than can reach it. States that
-are joined in a cycle of steps that keep the budget are solved together.
+no step raises it, whatever the signs of the gains, and no state is solved for more wealth than can reach it. States
+that are joined in a cycle of steps that keep the budget are solved together.
 """
 
 from __future__ import annotations
@@ -175,7 +175,7 @@ class Chances:
         budgets.effort.charge(bits)
 
     def needed(self) -> float:
-        """The last budget that the goals need, as far as is known. It is infinite while one is still being approached."""
+        """The last budget that the goals need, as far as is known. It is infinite while one is still approached."""
         needs: list[float] = [-math.inf]
         for goal, state in zip(self.task.goals, self.task.starts, strict=True):
             height, top = self.heights[state][-1], self.task.ceiling(state)

@@ -51,7 +51,7 @@ class Task:
 
     @cached_property
     def otherwise(self) -> np.ndarray:
-        """The option to take where no step says better: one that heads for an end, and if it is cheap with a good mean."""
+        """The option to take where no step says better: it heads for an end, with a good mean if that is cheap."""
         course, scope = self.course, self.scope
         hopeful = np.where(scope.open, scope.chosen, scope_of(course.system, self.is_worst, is_chance=True).chosen)
         is_wanted = any(goal.minds_mean for goal in self.goals) and not self.is_worst and not course.has_interest

@@ -23,4 +23,4 @@ def back_up_rows(search: Search) -> Offers:
     yield enclose(search.problem)
 
 
-ROWS = Engine("rows", (EntropicGoal,), lambda search: True, back_up_rows)
+AVERSIONS = Engine("aversions", (EntropicGoal,), lambda search: True, back_up_rows)
