@@ -1,6 +1,7 @@
 """What users stored with a release opens whole.
 
-Version 1.1 wrote the files in tests/stored whose names end in -2, and commit f6b7e0b the others.
+Version 1.1 wrote the files in tests/stored whose names end in -2, and commit f6b7e0b those without a number.
+Those that end in -3 are of the formats /3.
 """
 
 import csv
@@ -49,6 +50,13 @@ def test_a_model(name):
     assert (list(model.rows()), model.notes) == (ROWS, ())
     if name != "model.csv":  # A table holds neither.
         assert (model.interest, model.initial) == (mpq(21, 20), CAFE)
+
+
+@pytest.mark.parametrize("name", ["model-3.json", "model-3.drn"])
+def test_a_model_whose_runs_end(name):
+    model = exact.load(STORED / name, strict=True)
+    assert (list(model.rows()), model.interest, model.initial) == (ROWS, 1, CAFE)
+    assert (list(model.ends), dict(model.terminal), model.final) == (["end"], {"end": mpq(-2, 3)}, mpq(1, 5))
 
 
 def test_models_beyond_the_papers():

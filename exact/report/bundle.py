@@ -31,7 +31,13 @@ __all__ = ["write_bundle"]
 
 FORMAT = "exact-solvency-bundle/1"
 MANIFEST = "manifest.json"
-SPECIFICATION = "certificates.md", "certificates-entropic.md", "certificates-games.md", "mathematics.md"
+SPECIFICATION = (
+    "certificates.md",
+    "certificates-ends.md",
+    "certificates-entropic.md",
+    "certificates-games.md",
+    "mathematics.md",
+)
 _OURS = re.compile(
     r"README\.md|certificates/[\w.-]+\.json|models/[\w.-]+\.csv|docs/[\w-]+\.md|proofs_check/\w+\.py", re.ASCII
 )

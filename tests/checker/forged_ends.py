@@ -654,7 +654,7 @@ forge(
 )
 
 NOTHING = {"bits": 6, "lower": [], "upper": []}
-ENTROPIC, NO_ROW = {"kind": "erm", "state": "s", "aversion": 1, "lower": 0, "upper": 0}, "no first row|do not give"
+ENTROPIC = {"kind": "erm", "state": "s", "aversion": 1, "lower": 0, "upper": 0}
 forge(
     "X1",
     "rows for runs that must end",
@@ -663,10 +663,18 @@ forge(
     NOTHING,
     "entropic rows",
     form=UNDEFINED,
-    also=NO_ROW,
     stuck=True,
 )
-forge("X1", "rows for the worst", CHOICE, ENTROPIC | WORST, NOTHING, "entropic rows", form=UNDEFINED, also=NO_ROW)
+forge(
+    "X1",
+    "rows for the worst",
+    CHOICE,
+    ENTROPIC | WORST,
+    NOTHING,
+    "entropic rows",
+    form=UNDEFINED,
+    also="no first row|do not give",
+)
 forge(
     "X1",
     "a terminal gain at a horizon",
@@ -675,5 +683,5 @@ forge(
     NOTHING,
     "entropic rows",
     form=UNDEFINED,
-    also=NO_ROW,
+    also="no first row|do not give",
 )

@@ -10,7 +10,7 @@ import pytest
 
 import proofs_check
 from proofs_check.curve import Curve
-from proofs_check.model import Model, model_hash
+from proofs_check.model import Model, Stops, model_hash
 from proofs_check.rationals import Rational
 from tests.checker.building import (
     AROUND,
@@ -604,6 +604,21 @@ def test_the_hash_merges_sorts_reduces_and_escapes():
 )
 def test_the_hash_holds_the_floor_and_every_factor_but_no_horizon(name, text):
     assert proofs_check.check(TRUE[name][0]).model_hash == sha256(text)
+
+
+@pytest.mark.parametrize(
+    ("stops", "text"),
+    [
+        (Stops(frozenset("zb")), '["b","z"],[],null'),
+        (Stops(frozenset()), "[],[],null"),
+        (Stops(None, {"z": Fraction(-1, 2), "b": Fraction(3)}), 'null,[["b","3"],["z","-1/2"]],null'),
+        (Stops(None, {}, Fraction(0)), 'null,[],"0"'),
+    ],
+)
+def test_the_hash_holds_where_runs_stop(stops, text):
+    assert model_hash(Model({}, None, None, None, stops=stops), has_own_factors=False) == sha256(
+        f"[null,[],null,null,{text}]"
+    )
 
 
 def test_the_hash_merges_only_rows_with_one_factor():

@@ -11,6 +11,7 @@ import pytest
 
 import proofs_check
 from proofs_check.certificate import RULES
+from proofs_check.model import Stops
 from proofs_check.reading import read
 from tests.checker.building import ROOT, STORED, certificate, mean, model
 from tests.checker.forgeries import FORGERIES
@@ -28,11 +29,11 @@ def test_every_kind_and_every_sort_of_proof_is_stored():
     stored = [read(path) for path in STORED]
     assert {each["claim"]["kind"] for each in stored} == {*RULES, "game", "mean_payoff"}
     parts = {"lower", "upper", "bounds", "table", "tail", "lp", "game", "levels", "strategy", "opponent", "layers"}
-    parts |= {"bits"}
+    parts |= {"bits", "height_unit", "at_least", "at_most", "otherwise", "decay", "totals", "unit", "scale", "bends"}
     assert {part for each in stored for part in each["proof"]} == parts
     assert {field for each in stored for field in each["claim"]} >= {"policy", "horizon", "slack", "discount_first"}
-    assert {field for each in stored for field in each["claim"]} >= {"schedule", "controller", "start"}
-    assert {field for each in stored for field in each["model"]} >= {"floor", "debt_interest"}
+    assert {field for each in stored for field in each["claim"]} >= {"schedule", "controller", "start", "worst"}
+    assert {field for each in stored for field in each["model"]} >= {"floor", "debt_interest", *Stops._fields}
     assert any(each["model"].get("interest", "") is None for each in stored)
 
 

@@ -16,6 +16,7 @@ from exact.formats.policy import read_policy
 from exact.formats.programs import exact_prism
 from exact.formats.source import read_source
 from exact.formats.start import read_start
+from exact.formats.terminal import with_terminal_from
 from exact.model import Chain
 from exact.model.chain import under_policy
 from proofs_check.reading import read
@@ -25,6 +26,7 @@ from tests.formats.packing import tar, umb, unzipped, workbook, zipped
 
 MARKER = b"\n==\n"
 RUNNING = exact.load("example:running")
+ENDED = RUNNING.with_ends(["s2"]).with_terminal({"s2": 3}).with_final(1)
 PARTS = ".tra", ".srew", ".trew", ".lab", ".sta"
 
 
@@ -98,8 +100,8 @@ def queries(path):
                 table.question(record)
 
 
-def written(kind):
-    return formats.spell(RUNNING, "", kind)[0]
+def written(kind, model=RUNNING):
+    return formats.spell(model, "", kind)[0]
 
 
 DRN = """@type: DTMC
@@ -155,8 +157,12 @@ CASSANDRA = [
 READERS = {
     "certificate": (certificate, proofs_check.Rejected, [json.dumps(read(path)) for path in STORED]),
     "csv": (model("csv"), exact.InputError, [written("csv"), written("csv").replace(",", "\t"), SHEET, MONEY, UNITS]),
-    "json": (model("json"), exact.InputError, [written("json"), json.dumps(read(STORED[0])), '[["s",1,"s",1.0,2e1]]']),
-    "drn": (model("drn"), exact.InputError, [written("drn"), DRN]),
+    "json": (
+        model("json"),
+        exact.InputError,
+        [written("json"), written("json", ENDED), json.dumps(read(STORED[0])), '[["s",1,"s",1.0,2e1]]'],
+    ),
+    "drn": (model("drn"), exact.InputError, [written("drn"), written("drn", ENDED), DRN]),
     "tra": (explicit, exact.InputError, TRA),
     "pexp": (model("tra"), exact.InputError, [(CASES / name).read_bytes() for name in ("walk.pexp", "combined.pexp")]),
     "cassandra": (model("cassandra"), exact.InputError, CASSANDRA),
@@ -175,6 +181,11 @@ READERS = {
         ],
     ),
     "start": (lambda path: read_start(path, RUNNING), exact.InputError, ["state,probability\ns0,1/4\ns1,75%\n"]),
+    "terminal": (
+        lambda path: with_terminal_from(RUNNING, path, False, None),
+        exact.InputError,
+        ["state,gain\ns0,1/4\ns1,-2\n", "state;cost\ns2;0,5\n"],
+    ),
     "results": (lambda path: read_results(path, RUNNING, Chain(RUNNING), False, None), exact.InputError, [RESULTS]),
     "queries": (queries, exact.InputError, [QUERIES]),
 }

@@ -18,8 +18,7 @@ from exact.report import smt
 from exact.report.smt import to_smt2
 from tests.checker.building import STORED, UNDISCOUNTED, certificate, mean_between
 from tests.checker.forgeries import FORGERIES
-from tests.checker.played import DERIVED
-from tests.checker.rows import ENTROPIC, is_entropic
+from tests.checker.rows import is_entropic
 from tests.checker.test_claims import TRUE
 from tests.report.certificates import (
     AWKWARD,
@@ -36,7 +35,15 @@ from tests.report.certificates import (
 z3 = pytest.importorskip("z3")
 
 TINY = mpq(1, 10**30)
-BY_HAND = {f"by hand: {name}": data for name, (data, _) in TRUE.items() if name not in DERIVED | ENTROPIC}
+
+
+def is_unstated(data):
+    """What the export refuses by name."""
+    fields = {*data.get("claim", ()), *data.get("model", ())}
+    return bool({"schedule", "controller", "start", "worst", "ends", "terminal", "final"} & fields) or is_entropic(data)
+
+
+BY_HAND = {f"by hand: {name}": data for name, (data, _) in TRUE.items() if not is_unstated(data)}
 each_accepted = pytest.mark.parametrize("name", [*MAKERS, *BY_HAND])
 
 
@@ -166,7 +173,7 @@ ARITHMETIC = {
     "forgery", [each for each in FORGERIES if isinstance(each.data, dict)], ids=lambda each: f"{each.rule} {each.name}"
 )
 def test_no_forgery_of_the_checkers_tests_is_unsat(forgery):
-    if {"schedule", "controller", "start"} & set(forgery.data.get("claim", ())) or is_entropic(forgery.data):
+    if is_unstated(forgery.data):
         with pytest.raises(exact.InputError, match="SMT-LIB"):
             to_smt2(forgery.data)
         return

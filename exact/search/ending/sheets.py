@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import Any, cast
 
 import numpy as np
-from gmpy2 import mpq
+from gmpy2 import lcm, mpq, mpz
 
 from ...fixed_points.ending.course import objects
 from ...fixed_points.ending.exactly import Effort, TooDear
@@ -19,6 +19,7 @@ from .task import Task
 Entry = tuple[int, int, Any, int, int]  # A state, a wealth, a value, an option and a rank.
 Row = tuple[int, Sequence[Any]]  # The first wealth, and the values from there on.
 GRAINS = 10**12  # In the largest amount, if exact means are rounded.
+LONGEST_SCALE = 14_000  # Bits. Python writes no longer integer as JSON.
 
 
 class Means:
@@ -62,6 +63,16 @@ class Means:
         except TooDear:
             return None
 
+    def clear_denominators(self) -> None:
+        """Exact means often share one long denominator. With that as the scale, sums need no long common divisor."""
+        denominators, common = {mpq(mean).denominator for mean in (*self.least, *self.most)}, mpz(1)
+        longest = max(denominators).bit_length()
+        for denominator in denominators:
+            if (common := lcm(common, denominator)).bit_length() > min(2 * longest, LONGEST_SCALE):
+                return
+        if longest > 64:
+            self.scale, self.least, self.most = self.scale * int(common), self.least * common, self.most * common
+
     def at_least(self, state: Any, k: Any) -> Any:
         return self.scale * np.minimum(k, -self.bends[state]) + self.least[state]
 
@@ -74,7 +85,7 @@ class Means:
         first, values = row or (bend, [])
         outside = {k for k in (first - 1, first + len(values), bend, bend + 1) if not first <= k < first + len(values)}
         upper = [*enumerate(values, first), *((k, self.at_most(state, k)) for k in outside)]
-        known = {(k := -self.bends[state]): self.at_least(state, k)} | lower
+        known = {(k := -self.bends[state]): self.scale * k + self.least[state]} | lower
 
         def need(entry: tuple[int, Any]) -> mpq:
             return self.unit * (entry[0] - mpq(entry[1]) / self.scale / goal.risk)

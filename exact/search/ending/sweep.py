@@ -250,28 +250,34 @@ def sweep_shortfall(task: Task) -> Found | None:
         return None
     if not means.is_unclipped:
         return None
-    bends = means.bends
+    means.clear_denominators()
+    bends, scale = means.bends, means.scale
     begins = {state: 1 - bends[state] - gained for state, gained in reach.items()}
     level = min(begins.values())
-    if max(-means.most[state] - level for _, state in goals) > MOST_LEVELS:
+    if max(-means.most[state] / scale - level for _, state in goals) > MOST_LEVELS:
         return None
     budgets, rows = (
         Budgets(task, reach, safe, effort := _effort(task), of_chances=False),
         {state: list[mpq]() for state in reach},
     )
-    plain, zero, entries = {state: means.most[state] + gained for state, gained in reach.items()}, mpq(0), list[Entry]()
+    plain, zero, entries = (
+        {state: means.most[state] + scale * gained for state, gained in reach.items()},
+        mpq(0),
+        list[Entry](),
+    )
 
     def at(state: int, level: int) -> mpq:
         if level < begins[state]:
-            return plain[state] + level
+            return plain[state] + scale * level
         return rows[state][level - begins[state]] if level - begins[state] < len(rows[state]) else zero
 
     waiting = sorted({(begins[state], budgets.group[state]) for state in reach if state != out}, reverse=True)
-    active, best = list[int](), [means.most[state] - (1 - goal.risk) * bends[state] for goal, state in goals]
+    mean = {state: mpq(means.most[state]) / scale for _, state in goals}
+    active, best = list[int](), [mean[state] - (1 - goal.risk) * bends[state] for goal, state in goals]
     try:
         # Further on, risk times the answer is at most min(0, k + mean) - risk * k.
         while any(
-            min(0, (k := max(level + reach[state], -means.most[state])) + means.most[state]) - goal.risk * k > known
+            min(0, (k := max(level + reach[state], -mean[state])) + mean[state]) - goal.risk * k > known
             for (goal, state), known in zip(goals, best, strict=True)
         ):
             while waiting and waiting[-1][0] <= level:
@@ -288,13 +294,14 @@ def sweep_shortfall(task: Task) -> Found | None:
                     settled = [(state, max(worths)[0], -max(worths)[1])]
                 for state, value, option in settled:
                     rows[state].append(value)
-                    effort.charge(PIECE_BITS + len(budgets.options[state]) * value.denominator.bit_length())
-                    if value > means.least[state] - bends[state]:
+                    bits = max(value.numerator.bit_length(), value.denominator.bit_length())
+                    effort.charge(PIECE_BITS + len(budgets.options[state]) * bits)
+                    if value > means.least[state] - scale * bends[state]:
                         entries.append((state, level + reach[state], value, option, len(entries) + 1))
             if not task.has_room(2 * len(entries), 2 * len(entries)):
                 raise TooDear
             best = [
-                max(known, at(s, level) - goal.risk * (level + reach[s]))
+                max(known, at(s, level) / scale - goal.risk * (level + reach[s]))
                 for (goal, s), known in zip(goals, best, strict=True)
             ]
             level += 1
