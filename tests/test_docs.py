@@ -28,7 +28,7 @@ def test_python_examples(name, tmp_path, monkeypatch):
     assert attempted and not failed
 
 
-@pytest.mark.parametrize("name", ["docs/tutorial.md", "docs/strategies.md"])
+@pytest.mark.parametrize("name", ["docs/tutorial.md", "docs/strategies.md", "docs/ends.md"])
 def test_sessions_print_what_is_shown_up_to_the_dots(name, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     page = Page(name)

@@ -20,8 +20,8 @@ def cells(path, kind):
     return [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == kind]
 
 
-def test_all_seven_are_there():
-    assert [path.name[0] for path in NOTEBOOKS] == list("1234567")
+def test_all_eight_are_there():
+    assert [path.name[0] for path in NOTEBOOKS] == list("12345678")
 
 
 @each_notebook

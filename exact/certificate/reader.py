@@ -102,7 +102,7 @@ class Accepted:
     def claim_as(self, shape: type[T], about: str) -> T:
         """The claim, which must have that shape."""
         if not isinstance(self.claim, shape):
-            raise InputError(f"A {self.kind} certificate is not about {about}.")
+            raise InputError(f"This {self.kind} certificate is not about {about}.")
         return self.claim
 
     def proof_as(self, shape: type[T]) -> T:
@@ -124,7 +124,7 @@ class Accepted:
     def sole(self, index: int | None = None) -> Enclosed:
         """The `member`, which must exist."""
         if (found := self.member(index)) is None:
-            raise InputError(f"A {self.kind} certificate is not about one number.")
+            raise InputError(f"This {self.kind} certificate is not about one number.")
         return found
 
     def number(self, kind: str, state: str, index: int | None = None) -> Enclosed:

@@ -68,7 +68,7 @@ def draw(run: Run, path: str, out: str, of: str | None, between: Any, **options:
             kind = accepted(certificate).kind
             maker = f"{of} MODEL" if of in ("erm", "evar") else f"curve MODEL --of {of}"
             raise InputError(
-                f"{'An' if kind[0] == 'e' else 'A'} {kind} certificate has no picture of {of}."
+                f"This {kind} certificate has no picture of {of}."
                 + f" It has --of {', '.join(pictures)}."
                 + f" solvency {maker} --certificate FILE makes one that has." * (of != "strategy")
             )
@@ -90,7 +90,7 @@ def _pictures(certificate: Certificate) -> dict[str, Callable[..., Any]]:
         return {kind: partial(getattr(plots_entropic, kind), certificate) for kind in kinds}
     if not isinstance((read := accepted(certificate)).proof, OfWealth):
         raise InputError(
-            f"A {read.kind} certificate has no picture: it holds no curve, and no strategy that depends on wealth."
+            f"This {read.kind} certificate has no picture: it holds no curve, and no strategy that depends on wealth."
         )
     pictures: dict[str, Callable[..., Any]] = {}
     with suppress(InputError):

@@ -7,7 +7,7 @@ import click
 
 from .. import queries
 from ..results.answers import Result
-from .queries import _answer, first_option, horizon_option, model_argument, state_option, wealth_tol
+from .queries import first_option, horizon_option, model_argument, print_answer, state_option, wealth_tol
 from .run import Run, query_command
 
 save_option = click.option(
@@ -53,7 +53,7 @@ def _entropic(
     run: Run, path: str, query: Callable[..., Any], question: dict[str, Any], save_policy: str | None, level: str
 ) -> int:
     if save_policy is None:
-        return _answer(run, path, query, question)
+        return print_answer(run, path, query, question)
     if run.options["policy"] is not None:
         raise click.UsageError("--save-policy saves the best policy, so it cannot go with --policy.")
     if "," in level:
@@ -64,4 +64,4 @@ def _entropic(
         result.strategy.table().save(save_policy)
         return [f"The policy is saved as {save_policy}."]
 
-    return _answer(run, path, query, question, save)
+    return print_answer(run, path, query, question, save)

@@ -71,7 +71,7 @@ def bounds(run: Run, path: str, **question: Any) -> None:
 @worst_option
 def wealth(run: Run, path: str, **question: Any) -> int:
     """W(S, P): the least wealth that stays solvent with probability P."""
-    return _answer(run, path, queries.wealth, question)
+    return print_answer(run, path, queries.wealth, question)
 
 
 @query_command
@@ -86,7 +86,7 @@ def wealth(run: Run, path: str, **question: Any) -> int:
 @worst_option
 def value(run: Run, path: str, **question: Any) -> int:
     """Val(S, X): the best probability of staying solvent with wealth X."""
-    return _answer(run, path, queries.value, question)
+    return print_answer(run, path, queries.value, question)
 
 
 @query_command
@@ -104,7 +104,7 @@ def var(run: Run, path: str, **question: Any) -> int:
 
     That is the largest t such that some strategy has P(return >= t) >= 1 - A.
     """
-    return _answer(run, path, queries.var, question)
+    return print_answer(run, path, queries.var, question)
 
 
 @query_command
@@ -118,7 +118,7 @@ def var(run: Run, path: str, **question: Any) -> int:
 @first_option
 def cvar(run: Run, path: str, **question: Any) -> int:
     """The best conditional value-at-risk: the mean of the worst share A of returns."""
-    return _answer(run, path, queries.cvar, question)
+    return print_answer(run, path, queries.cvar, question)
 
 
 @query_command
@@ -131,7 +131,7 @@ def cvar(run: Run, path: str, **question: Any) -> int:
 @worst_option
 def threshold(run: Run, path: str, **question: Any) -> int:
     """The best probability that the discounted return reaches a threshold."""
-    return _answer(run, path, queries.threshold, question)
+    return print_answer(run, path, queries.threshold, question)
 
 
 @query_command
@@ -190,7 +190,7 @@ def sure(run: Run, path: str, state: str | None, wealth: str) -> None:
     run.finish(found.to_json(), "\n".join(lines), found.certificate)
 
 
-def _answer(
+def print_answer(
     run: Run, path: str, query: Callable[..., Any], question: dict[str, Any], save: Callable[..., Any] | None = None
 ) -> int:
     for name in {"prob", "risk", "aversion"} & question.keys():

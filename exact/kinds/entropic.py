@@ -9,7 +9,7 @@ from ..certificate.claims import Enclosed
 from ..goals import Enough, EntropicGoal, Goal, Proved
 from ..numbers import OutOfRange, brief, rational, read_share
 from .kind import Asked, Axes, Column, Level, Searched, Words
-from .searched import _as_return, _in_wealth
+from .searched import as_return, in_wealth
 
 
 def read_aversion(value: Any) -> mpq:
@@ -24,12 +24,12 @@ class Entropic(Searched):
     """Minus the logarithm of an exponential moment, at one aversion or at the best one for a risk."""
 
     def goal(self, asked: Asked, enough: Enough | None) -> Goal:
-        tol, judge = _in_wealth(asked, enough)
+        tol, judge = in_wealth(asked, enough)
         aversion, risk = (asked.level * abs(asked.scale), mpq(0)) if self is ERM else (mpq(0), asked.level)
         return EntropicGoal(state=asked.state, aversion=aversion, risk=risk, tol=tol, enough=judge)
 
     def answer(self, asked: Asked, proved: Proved) -> Json:
-        return _as_return(asked, proved)
+        return as_return(asked, proved)
 
     def start(self, claim: Enclosed, scale: mpq) -> mpq:
         return mpq(0)  # Any other would do as well.

@@ -19,7 +19,7 @@ class Quantile(Searched):
         return 1 - level if self.of_return else level
 
     def goal(self, asked: Asked, enough: Enough | None) -> Goal:
-        tol, judge = _in_wealth(asked, enough)
+        tol, judge = in_wealth(asked, enough)
         return WealthGoal(
             state=asked.state,
             prob=self.prob(asked.level),
@@ -29,7 +29,7 @@ class Quantile(Searched):
         )
 
     def answer(self, asked: Asked, proved: Proved) -> Json:
-        return _as_return(asked, proved) if self.of_return else _ends(proved.lower, proved.upper)
+        return as_return(asked, proved) if self.of_return else _ends(proved.lower, proved.upper)
 
     def start(self, claim: Enclosed, scale: mpq) -> mpq | None:
         enough = claim.lower if scale < 0 else claim.upper
@@ -61,13 +61,13 @@ class TailMean(Searched):
     """The mean of the worst share of returns."""
 
     def goal(self, asked: Asked, enough: Enough | None) -> Goal:
-        tol, judge = _in_wealth(asked, enough)
+        tol, judge = in_wealth(asked, enough)
         return ShortfallGoal(
             state=asked.state, risk=asked.level, tol=tol, enough=judge, minds_mean=self.of_return and not enough
         )
 
     def answer(self, asked: Asked, proved: Proved) -> Json:
-        return {"wealth": str(proved.attained)} | _as_return(asked, proved)
+        return {"wealth": str(proved.attained)} | as_return(asked, proved)
 
     def start(self, claim: Enclosed, scale: mpq) -> mpq | None:
         return claim.wealth if is_finite(claim.lower) else None
@@ -92,7 +92,7 @@ class Area(Searched):
         return "area"
 
 
-def _in_wealth(asked: Asked, enough: Enough | None) -> tuple[mpq, Enough | None]:
+def in_wealth(asked: Asked, enough: Enough | None) -> tuple[mpq, Enough | None]:
     """A tolerance and a judge of amounts of money, as they apply to wealths."""
     scale = asked.scale
     return asked.tol / abs(scale), enough and (
@@ -100,7 +100,7 @@ def _in_wealth(asked: Asked, enough: Enough | None) -> tuple[mpq, Enough | None]
     )
 
 
-def _as_return(asked: Asked, proved: Proved) -> Json:
+def as_return(asked: Asked, proved: Proved) -> Json:
     short = proved.shortened(-asked.scale)
     return _ends(scaled(short.upper, asked.scale), scaled(short.lower, asked.scale))
 

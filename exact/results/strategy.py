@@ -124,7 +124,7 @@ class Strategy:
         self.certificate, self._read = certificate, accepted(certificate)
         self._claim = self._read.member(index)
         if not isinstance(proof := self._read.proof, Playable):
-            raise InputError(f"A {self._read.kind} certificate has no strategy that depends on wealth or the step.")
+            raise InputError(f"This {self._read.kind} certificate has no strategy that depends on wealth or the step.")
         if self._read.memory:
             raise InputError(f"The certificate is about a given {self._read.sort}, so it has no strategy of its own.")
         self._proof = proof.for_claim(self._claim) if isinstance(proof, ScheduleProof) else proof
@@ -146,7 +146,7 @@ class Strategy:
         A random start is a mapping from states to their chances. The strategy sees the state that is drawn.
         """
         if (found := start_of(self)) is None:
-            raise InputError(f"A {self._read.kind} certificate has no single state and wealth to start from.")
+            raise InputError(f"This {self._read.kind} certificate has no single state and wealth to start from.")
         return ByName(self._read.start) if self._read.start else found[0], found[1]
 
     def action(self, state: Name, wealth: Number, step: int = 0) -> str:
@@ -275,7 +275,7 @@ def proof_of(strategy: Strategy) -> OfWealth:
             f" guarantee. Its table lists it, and any query certifies what it earns, with {option('policy')}."
         )
     if not isinstance(strategy._proof, OfWealth):
-        raise InputError(f"A {strategy._read.kind} certificate has no strategy that depends on wealth.")
+        raise InputError(f"This {strategy._read.kind} certificate has no strategy that depends on wealth.")
     return strategy._proof
 
 

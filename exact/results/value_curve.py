@@ -88,7 +88,7 @@ class ValueCurve(Certified):
     def __init__(self, certificate: Certificate, converged: bool = True) -> None:
         super().__init__(certificate)
         if (claim := self._read.member(None)) is None or claim.kind != CURVE.name:
-            raise InputError(f"A {self._read.kind} certificate is not about a whole curve.")
+            raise InputError(f"This {self._read.kind} certificate is not about a whole curve.")
         self._claim, self._proof = claim, cast(CurveProof | StepsProof, self._read.proof)
         self.between = claim.between
         self.state, self.area, self.converged = claim.state, claim.upper, converged

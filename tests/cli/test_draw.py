@@ -53,8 +53,8 @@ def test_a_false_certificate_is_not_drawn():
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (["bounds.json"], "bounds.json: A bounds certificate has no picture"),
-        (["value.json", "--of", "var"], "A value certificate has no picture of var. It has --of strategy."),
+        (["bounds.json"], "bounds.json: This bounds certificate has no picture"),
+        (["value.json", "--of", "var"], "This value certificate has no picture of var. It has --of strategy."),
         (["value.json", "--log-tail"], "--log-tail changes nothing in a picture of strategy"),
         (["value.json", "--between", "1", "many"], "many"),
         (["value.json", "--out", "a.csv"], ".png"),

@@ -59,9 +59,12 @@ def test_a_false_certificate_is_not_played(command, saved, tmp_path, capsys):
     ("arguments", "message"),
     [
         (["strategy", "missing.json"], "missing.json"),
-        (["strategy", "sure.json"], "sure.json: A sure certificate has no strategy"),
-        (["simulate", "bounds.json"], "A bounds certificate has no strategy that depends on wealth"),
-        (["strategy", "bounds.json", "--out", "s.png"], "A bounds certificate has no strategy that depends on wealth"),
+        (["strategy", "sure.json"], "sure.json: This sure certificate has no strategy"),
+        (["simulate", "bounds.json"], "This bounds certificate has no strategy that depends on wealth"),
+        (
+            ["strategy", "bounds.json", "--out", "s.png"],
+            "This bounds certificate has no strategy that depends on wealth",
+        ),
         (["strategy", "c.json", "--csv", "--json"], "not both"),
         (["strategy", "c.json", "--out", "s.txt"], ".csv"),
         (["simulate", "c.json", "--out", "s.csv"], ".png"),
