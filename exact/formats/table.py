@@ -204,6 +204,8 @@ class Table:
         cells = _split_line(text, self.separator)
         if len(cells) != len(self.header) or not all(cells[self.positions[c.name]] for c in self.columns if c.required):
             return False
+        if sum(map(bool, cells)) == 1 < len(cells):  # A title, even where only one column is required.
+            return False
         numbers = [cells[position] for position in self._numeric if cells[position]]
         return all(re.fullmatch(r"[-+−–.,/%eE0-9 ]+", amount(split_part(cell)[0])[0]) for cell in numbers)
 

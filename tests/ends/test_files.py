@@ -101,6 +101,8 @@ def test_an_end_needs_no_action_and_no_factor():
         ("state,gain\nwork,3\n", False, 3),
         ("State;Cost\nwork;2,5\n", False, mpq(-5, 2)),
         ("state,reward\nwork,3\n", True, -3),
+        ("sep=,\nstate,gain\nwork,3\n", False, 3),
+        ("A title,\n,\nstate,gain\nwork,3\n", False, 3),
     ],
 )
 def test_terminal_gains_from_a_table(text, costs, gain, tmp_path):
