@@ -54,7 +54,7 @@ class Shortfall:
         unit, bends = self.unit, self.bends
 
         def clipped(state: str, o: Outcome) -> Rational:
-            return unit * min(floor(o.gain / unit), bends[state] - bends.get(o.target, 0))
+            return unit * min(floor(o.gain / unit), bends[state] - bends[o.target])
 
         self.totals.check(model, clipped, lambda state, o: unit * ceil(o.gain / unit))
         size = {state: sum(map(len, model.actions[state].values())) for state in self.states}

@@ -24,7 +24,7 @@ from _pytest.runner import runtestprotocol
 
 from tests.checker.building import ROOT
 
-TESTS = "claims", "command", "entropic", "forgeries", "limits", "sweep", "words"
+TESTS = "claims", "command", "ends", "entropic", "forgeries", "limits", "sweep", "words"
 OF_THE_TESTS = "not alone and not is_false and not is_true"  # These three judge the examples, not the checker.
 LABELS = "what", "label", "cause", "help", "description"  # Variables and parameters that only ever hold wording.
 
