@@ -8,10 +8,12 @@ import pytest
 
 from proofs_check import Rejected, Unreadable, check, limits
 from proofs_check.ends import solvency, with_ends
-from proofs_check.model import Model, Stops
+from proofs_check.model import Model, Outcome, Stops, model_hash, read_model
+from proofs_check.playing import Schedule, derived
 from proofs_check.rationals import Rational
 from proofs_check.shortfall import Shortfall
-from tests.checker.building import certificate, cvar, mean, model, value, wealth
+from proofs_check.steps import _check_decay
+from tests.checker.building import CHOICE, ROOT, area, certificate, cvar, mean, model, several, value, wealth
 from tests.checker.ending import (
     AHEAD,
     DECAY,
@@ -23,6 +25,7 @@ from tests.checker.ending import (
     TRIES,
     TWO_MORE,
     TWO_TRIES,
+    cells,
     ending,
     steps,
     tables,
@@ -171,6 +174,9 @@ def test_the_edges_of_a_decay():
 
 def test_a_decay_far_below_zero_is_still_small():
     check(decaying([f"s {-(10**30)} 1/{10**100} -"]))
+    resting = Model({"s": {"stay": [Outcome("s", *map(Rational, (1, 0, 1, 1)))]}}, Rational(1), None, None)
+    bound = _check_decay(resting, ["s"], {"unit": 1, "base": 2, "weights": {"s": 1}})("s", Rational(-(10**30)))
+    assert isinstance(bound, Rational) and bound > 0
 
 
 @pytest.mark.parametrize(
@@ -228,3 +234,66 @@ def test_what_solvent_means_where_a_run_need_not_end(arguments, words):
 def test_with_factors_of_its_own_an_end_rests_at_the_factor_2():
     about = Model({"z": {}}, None, None, None, stops=Stops(frozenset("z"), {}, Rational(3)))
     assert with_ends(about, of_return=False).actions == {"z": {"stop": [("z", 1, -3, 2, 2)]}}
+
+
+def test_with_a_horizon_a_run_need_not_end():
+    """Three steps on the highway: 5, then 12 with 3 back at the end, or 6 and a wait of 10 that may end."""
+    path = ROOT / "tests" / "certificates" / "mean-terminal.json"
+    truth = -5 + Fraction(9, 10) * (-12 + 3) + Fraction(1, 10) * (-6 - 10 + Fraction(2, 5) * 3)
+    assert Fraction(check(path)["states"]["home"]["mean"]) == truth
+
+
+def test_a_policy_plays_no_part_at_an_end():
+    schedule = [["s", 0, "dear", 1], ["z", 0, "on", 1], ["z", 3, "on", 1]]
+    proof = {"totals": cells(["s@0 -2 -2 dear 2", "z@1 0 0 stop 1"])}
+    check(certificate(FARES, mean(-2, "dear", schedule=schedule), proof))
+    about = read_model(FARES | {"interest": 2})
+    pairs = derived(with_ends(about, of_return=True), Schedule(about, schedule), ["s"], None, None)
+    assert list(pairs.actions) == ["s@0", "z@1"]
+
+
+def test_the_worst_needs_0_at_a_horizon_with_no_floor():
+    lower, upper = cells(["0:s 1/2 1 - 2", "end 0 1 - 1"]), cells(["0:s 1/2 0 bad", "end 0 0 stop"])
+    proof = {"height_unit": 1, "at_least": lower, "at_most": upper, "otherwise": {"0:s": "bad", "end": "stop"}}
+    check(certificate(CHOICE, wealth(1, "1/2", "1/2", horizon=1, worst=True), proof))
+
+
+@pytest.mark.parametrize(
+    ("claim", "proof", "size"),
+    [(area("1/4", between=["0", "4"]), TWO_TRIES, 7), (cvar("1/2", 2, -3, -3), TWO_MORE, 2)],
+    ids=["steps", "shortfall"],
+)
+def test_each_claim_that_scans_the_proof_counts_as_work(claim, proof, size):
+    data = certificate(TRIES, several(*[claim] * 10), proof)
+    with limits(work=10 * size):
+        check(data)
+    with limits(work=10 * size - 1), pytest.raises(Unreadable, match="the check of the claims"):
+        check(data)
+
+
+def test_one_infinite_end_is_named_as_such():
+    assert "lies in [2.5, inf]" in check(certificate(TRIES, wealth("7/8", "5/2", "inf"), TWO_TRIES)).words
+    rejects(certificate(TRIES, cvar("1/2", 2, "-inf", -3), TWO_MORE), "show that of the mean")
+
+
+def test_without_ends_a_state_may_have_the_empty_name():
+    assert list(read_model({"interest": 2, "outcomes": [["", "a", "", 1, 0]]}).actions) == [""]
+
+
+@pytest.mark.parametrize(
+    ("rows", "words"),
+    [
+        ([["s", "a", "s", "3/2", 1], ["s", "a", "s", "-1/2", 2]], "must be positive"),
+        ([["s", "a", "s", 1, 1], ["s", "a", "s", 1, 2]], "sum to 2, not 1"),
+        ([["s", "a", "s", 1, 1], ["t", "a", "u", 1, 1]], "lacks state u, which can follow t"),
+        ([["s", "a", "s", 1, 1], ["s", "b", "s", 1, True]], "not True"),
+    ],
+)
+def test_a_column_is_read_as_strictly_as_a_row(rows, words):
+    with pytest.raises(Rejected, match=re.escape(words) + "$"):
+        read_model({"interest": 2, "outcomes": rows})
+
+
+def test_two_equal_outcomes_hash_as_one():
+    halves, whole = (read_model(each) for each in (model("s a s 1/2 1", "s a s 1/2 1"), model("s a s 1 1")))
+    assert model_hash(halves, has_own_factors=False) == model_hash(whole, has_own_factors=False)
