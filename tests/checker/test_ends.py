@@ -8,7 +8,7 @@ import pytest
 
 from proofs_check import Rejected, Unreadable, check, limits
 from proofs_check.ends import solvency, with_ends
-from proofs_check.model import Model, Outcome, Stops, model_hash, read_model
+from proofs_check.model import Model, Outcome, Stops, add, model_hash, read_model
 from proofs_check.playing import Schedule, derived
 from proofs_check.rationals import Rational
 from proofs_check.shortfall import Shortfall
@@ -297,3 +297,8 @@ def test_a_column_is_read_as_strictly_as_a_row(rows, words):
 def test_two_equal_outcomes_hash_as_one():
     halves, whole = (read_model(each) for each in (model("s a s 1/2 1", "s a s 1/2 1"), model("s a s 1 1")))
     assert model_hash(halves, has_own_factors=False) == model_hash(whole, has_own_factors=False)
+
+
+def test_a_long_sum_keeps_to_the_limit_on_digits():
+    with limits(digits=20), pytest.raises(Unreadable, match="the denominator of a sum"):
+        add([Rational(1, 10**9 + k) for k in range(9)])
