@@ -50,7 +50,8 @@ def model(format):
                 continue
             path.write_bytes(text.encode())
             try:
-                same = exact.load(path, "2", format=kind) == loaded
+                back = exact.load(path, "2", format=kind)
+                same = set(back.rows()) == set(loaded.rows()) if kind == "csv" else back == loaded  # CSV has only rows.
             except exact.InputError as error:
                 same = "exceeds the limit" in str(error)
             if not same:
