@@ -97,17 +97,10 @@ class Player:
         for step in range(most + 1):
             if step % 64 == 0 and self.budget.spent():
                 return None
-            lost_below, won_from = self.posts(state, step * timed)
-            is_over = wealth >= won_from or step == most or step == self.strategy.horizon
-            if self.proof.of_shortfall and is_over:
-                least, worst = (max(0, need - wealth) / self.part.interest**step for need in (lost_below, won_from))
-                least, worst = float(least / self.unit), float(worst / self.unit)
-                self.debt = min(least, worst), worst
-            if not lost_below <= wealth < won_from and (is_over or not self.proof.of_shortfall):
-                return Path(states, wealths, actions, "lost" if wealth < lost_below else "won")
+            if end := self._end(state, wealth, step, most):
+                return Path(states, wealths, actions, end)
             if step < most:
-                starts, lotteries = self.choices(state, step * timed)
-                edges, outcomes = lotteries[bisect_right(starts, wealth)]
+                edges, outcomes = self._lottery(state, wealth, step * timed)
                 action, move = outcomes[bisect_right(edges, draw(edges[-1]))]
                 state, wealth = move.target, move.after(wealth)
                 if record:
@@ -115,6 +108,23 @@ class Player:
                     wealths.append(wealth)
                     actions.append(action)
         return Path(states, wealths, actions, "open")
+
+    def _end(self, state: str, wealth: mpq, step: int, most: int) -> End | None:
+        """How the run ends, if that is certain here. It also sets `debt`."""
+        horizon = self.strategy.horizon
+        lost_below, won_from = self.posts(state, 0 if horizon is None else step)
+        is_over = wealth >= won_from or step in (most, horizon)
+        if self.proof.of_shortfall and is_over:
+            least, worst = (max(0, need - wealth) / self.part.interest**step for need in (lost_below, won_from))
+            least, worst = float(least / self.unit), float(worst / self.unit)
+            self.debt = min(least, worst), worst
+        if not lost_below <= wealth < won_from and (is_over or not self.proof.of_shortfall):
+            return "lost" if wealth < lost_below else "won"
+        return None
+
+    def _lottery(self, state: str, wealth: mpq, step: int) -> _Lottery:
+        starts, lotteries = self.choices(state, step)
+        return lotteries[bisect_right(starts, wealth)]
 
     def _choices(self, state: str, step: int) -> tuple[list[mpq], list[_Lottery]]:
         ranges = [list(rules) for _, rules in groupby(self.strategy.table(state, step), lambda rule: rule.start)]
@@ -164,31 +174,24 @@ class EndingPlayer(Player):
             self.least = min(map(self.need, self.ends))
 
     def play(self, most: int, record: bool) -> Path | None:
-        states, wealths, actions = [state := self._first_state()], [wealth := self.wealth], list[str]()
-        since_chance, self.debt = set[tuple[str, mpq]](), (0.0, math.inf)
-        for step in range(most + 1):
-            if step % 64 == 0 and self.budget.spent():
-                return None
-            if state in self.ends:
-                self.debt = (float(max(0, self.need(state) - wealth) / self.unit),) * 2
-                return Path(states, wealths, actions, "won" if wealth >= self.need(state) else "lost")
-            if (
-                state not in self.hopeful
-                or (self.least is not None and wealth < self.least)
-                or (state, wealth) in since_chance
-            ):
-                return Path(states, wealths, actions, "lost")
-            if step < most:
-                starts, lotteries = self.choices(state, 0)
-                edges, outcomes = lotteries[bisect_right(starts, wealth)]
-                since_chance.clear() if len(edges) > 1 else since_chance.add((state, wealth))
-                action, move = outcomes[bisect_right(edges, self.dice.randrange(edges[-1]))]
-                state, wealth = move.target, move.after(wealth)
-                if record:
-                    states.append(state)
-                    wealths.append(wealth)
-                    actions.append(action)
-        return Path(states, wealths, actions, "open")
+        self.since_chance, self.debt = set[tuple[str, mpq]](), (0.0, math.inf)
+        return super().play(most, record)
+
+    def _end(self, state: str, wealth: mpq, step: int, most: int) -> End | None:
+        if state in self.ends:
+            self.debt = (float(max(0, self.need(state) - wealth) / self.unit),) * 2
+            return "won" if wealth >= self.need(state) else "lost"
+        is_ruined = self.least is not None and wealth < self.least
+        return "lost" if state not in self.hopeful or is_ruined or (state, wealth) in self.since_chance else None
+
+    def _lottery(self, state: str, wealth: mpq, step: int) -> _Lottery:
+        """A run that comes back to a state and a wealth with no chance in between circles for ever."""
+        lottery = super()._lottery(state, wealth, step)
+        if len(lottery.edges) > 1:
+            self.since_chance.clear()
+        else:
+            self.since_chance.add((state, wealth))
+        return lottery
 
 
 def player_of(
