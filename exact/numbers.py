@@ -4,12 +4,12 @@ import math
 import numbers
 import re
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, Literal, TypeAlias, TypeVar
 
-from gmpy2 import mpq, mpz, powmod
+from gmpy2 import gcd, lcm, mpq, mpz, powmod
 
 from proofs_check import rationals, words
 from proofs_check.sizes import limit
@@ -167,6 +167,15 @@ def read_share(value: Any) -> mpq:
         advice = " The worst case is the value-at-risk at risk 0." if number == 0 else ""
         raise OutOfRange(f"The risk must lie in (0, 1], as in 0.05 or 5%, but is {brief(number)}.{advice}", number)
     return number
+
+
+def common_unit(amounts: Collection[mpq]) -> mpq:
+    """The greatest amount that divides them all, or 1 if they are all 0.
+
+    >>> common_unit([mpq(3, 2), mpq(-9, 4)]), common_unit([mpq(0)]), common_unit([])
+    (mpq(3,4), mpq(1,1), mpq(1,1))
+    """
+    return mpq(gcd(0, *(each.numerator for each in amounts)) or 1, lcm(1, *(each.denominator for each in amounts)))
 
 
 def is_finite(*ends: Any) -> bool:

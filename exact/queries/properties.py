@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from gmpy2 import gcd, lcm, mpq
+from gmpy2 import mpq
 
 from ..budget import Budget
 from ..errors import InputError, option, show
@@ -19,7 +19,7 @@ from ..formats.storm import read_property
 from ..model import Model, arena_of, with_gains
 from ..model.model import with_note
 from ..model.validation import no_collection
-from ..numbers import Number, floor, is_finite, optional, plain, positive, sketch
+from ..numbers import Number, common_unit, floor, is_finite, optional, plain, positive, sketch
 from ..progress import watched
 from ..results.answers import Result
 from ..results.properties import PropertyResult
@@ -131,7 +131,7 @@ def _answer(
     )
     if any(gain > 0 for gain in gains):
         _refuse_later_rewards(model, shape)
-    unit = mpq(gcd(0, *(gain.numerator for gain in gains)) or 1, lcm(1, *(gain.denominator for gain in gains)))
+    unit = common_unit(gains)
     if shape.is_quantile:
         return _quantile(model, shape, worst, unit, tol, budget), sign
     least = sign * mpq(shape.bound or 0)

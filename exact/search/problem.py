@@ -7,7 +7,7 @@ from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple
 
-from gmpy2 import gcd, lcm, mpq
+from gmpy2 import mpq
 
 from proofs_check.model import END
 
@@ -19,6 +19,7 @@ from ..fixed_points.ties import Ties
 from ..goals import Goal
 from ..model import Arena
 from ..model.horizon import has_layers
+from ..numbers import common_unit
 
 
 class Part(NamedTuple):
@@ -63,7 +64,7 @@ class Problem:
     def divisor(self) -> mpq:
         """The greatest amount that divides all gains."""
         gains = {o.gain for state, _, o in self.arena.outcomes() if state != END}
-        return mpq(gcd(*(gain.numerator for gain in gains)) or 1, lcm(*(gain.denominator for gain in gains)))
+        return common_unit(gains)
 
     @cached_property
     def multiples(self) -> dict[str, int]:

@@ -5,11 +5,12 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 import numpy as np
-from gmpy2 import gcd, lcm, mpq
+from gmpy2 import mpq
 
 from proofs_check.model import OVER
 
 from ...model import Arena
+from ...numbers import common_unit
 from .system import System
 
 
@@ -57,8 +58,7 @@ class Course:
     @cached_property
     def unit(self) -> mpq:
         """The greatest amount that divides all gains and the floor."""
-        amounts = {*self._gains[0], self.floor or mpq(0)}
-        return mpq(gcd(*(each.numerator for each in amounts)) or 1, lcm(*(each.denominator for each in amounts)))
+        return common_unit({*self._gains[0], self.floor or mpq(0)})
 
     def in_units(self, unit: mpq, upward: bool = False) -> np.ndarray:
         """Each outcome's gain as a Python integer, rounded down or upward."""
